@@ -1,0 +1,1 @@
+"""Host tools for test rigs with an oscillating potato-digger share."""

@@ -1,0 +1,1 @@
+"""Files that users type or save: rig files, plans and tables."""
