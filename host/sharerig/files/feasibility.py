@@ -1,0 +1,135 @@
+"""Finds what makes a rig impossible although each of its values is plausible alone."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from sharerig.files.rig_tables import ADC_RANGE_V
+from sharerig.models.crank import SliderCrank
+
+if TYPE_CHECKING:
+    from sharerig.files.rig import RigFile
+
+# The sine of the rod's steepest angle. At 1 the crank locks; beyond 0.9 it nearly does.
+_MAX_ROD_SLOPE = 0.9
+# 0.5 x excitation / 128, as a fraction of the excitation.
+_HX711_RANGE_MV_V = 500 / 128
+# Leaves a stroke sensor's ends clear of the counts that mean a railed channel.
+_STROKE_SENSOR_RANGE_V = 0.98 * ADC_RANGE_V
+
+
+def geometry_problems(rig: "RigFile") -> list[str]:
+    """Why the mechanism cannot move, if it cannot."""
+    stroke, crank = rig.stroke, rig.crank
+    if stroke.adjustable and stroke.min_mm >= stroke.max_mm:
+        return [
+            f"stroke.min_mm ({stroke.min_mm:g}) must be below stroke.max_mm ({stroke.max_mm:g})"
+        ]
+    if not stroke.min_mm <= stroke.amplitude_mm <= stroke.max_mm:
+        return [
+            f"stroke.amplitude_mm ({stroke.amplitude_mm:g}) must lie between the end stops, "
+            f"{stroke.min_mm:g} and {stroke.max_mm:g} mm"
+        ]
+    reach_mm = stroke.max_mm + abs(crank.offset_mm)
+    if reach_mm > _MAX_ROD_SLOPE * crank.rod_length_mm:
+        return [
+            f"the crank cannot turn freely: amplitude {stroke.max_mm:g} mm plus offset "
+            f"{abs(crank.offset_mm):g} mm is more than {_MAX_ROD_SLOPE:.0%} of the rod's "
+            f"{crank.rod_length_mm:g} mm. Make crank.rod_length_mm at least "
+            f"{reach_mm / _MAX_ROD_SLOPE + 0.5:.0f}, or crank.offset_mm smaller"
+        ]
+    return []
+
+
+def design_problems(rig: "RigFile") -> list[str]:
+    """Why a mechanism that can move still cannot be driven or measured."""
+    return [*_drive(rig), *_masses(rig), *_stroke_sensor(rig), *_load_cells(rig), *_control(rig)]
+
+
+def _drive(rig: "RigFile") -> Iterator[str]:
+    crank = SliderCrank(
+        rig.stroke.amplitude_mm / 1000,
+        rig.crank.rod_length_mm / 1000,
+        rig.crank.signed_offset_mm / 1000,
+    )
+    spring_nm = crank.peak_spring_torque_nm(rig.spring.stiffness_n_mm * 1000)
+    friction_nm, drive_nm = rig.crank.dry_friction_nm, rig.drive.max_torque_nm
+    if friction_nm >= drive_nm:
+        yield (
+            f"the drive cannot turn the crank: crank.dry_friction_nm ({friction_nm:g}) is not "
+            f"below drive.max_torque_nm ({drive_nm:g}). Give both at the crank, after any gear"
+        )
+    elif spring_nm + friction_nm >= drive_nm:
+        yield (
+            f"the drive cannot pass the spring: starting at {rig.stroke.amplitude_mm:g} mm takes "
+            f"up to {spring_nm + friction_nm:.1f} N m, and drive.max_torque_nm is {drive_nm:g}. "
+            "Use a stronger drive, a lower spring.stiffness_n_mm or a lower stroke.amplitude_mm"
+        )
+
+
+def _masses(rig: "RigFile") -> Iterator[str]:
+    if rig.share.plate_mass_kg > rig.share.mass_kg:
+        yield (
+            f"share.plate_mass_kg ({rig.share.plate_mass_kg:g}) is part of share.mass_kg "
+            f"({rig.share.mass_kg:g}), so it cannot be more"
+        )
+    motor_kg_m2 = rig.drive.motor_inertia_kg_m2
+    if motor_kg_m2 is not None and motor_kg_m2 >= rig.crank.inertia_kg_m2:
+        yield (
+            f"drive.motor_inertia_kg_m2 ({motor_kg_m2:g}) is part of crank.inertia_kg_m2 "
+            f"({rig.crank.inertia_kg_m2:g}), so it must be less. Give both at the crank"
+        )
+
+
+def _stroke_sensor(rig: "RigFile") -> Iterator[str]:
+    stroke = rig.stroke
+    if not stroke.adjustable:
+        return
+    if abs(stroke.sensor_v_per_mm) < 0.001:
+        yield "stroke.sensor_v_per_mm is too small to hold an amplitude: 0.001 is the least"
+    for end_mm in (stroke.min_mm, stroke.max_mm):
+        end_v = stroke.sensor_zero_v + stroke.sensor_v_per_mm * end_mm
+        if abs(end_v) > _STROKE_SENSOR_RANGE_V:
+            yield (
+                f"the stroke sensor gives {end_v:.3g} V at {end_mm:g} mm, and the ADC rails at "
+                f"{ADC_RANGE_V} V. Divide its output, and set stroke.sensor_v_per_mm to match"
+            )
+            return
+
+
+def _load_cells(rig: "RigFile") -> Iterator[str]:
+    cells = rig.load_cells
+    if cells.adc == "hx711":
+        if len(cells.present()) != 1:
+            yield (
+                f"an HX711 reads exactly one cell, and load_cells has {len(cells.present())}. "
+                'Give one of rod, normal and draft, or use adc = "ads131m04"'
+            )
+        if rig.stroke.adjustable:
+            yield (
+                "an HX711 has no channel for the stroke sensor. "
+                'Set stroke.adjustable = false, or use adc = "ads131m04"'
+            )
+    for name, cell in cells.present().items():
+        full_v = cells.volts_per_n(cell) * cell.capacity_n
+        if cells.adc == "hx711":
+            range_v = _HX711_RANGE_MV_V * 1e-3 * cells.excitation_v
+        else:
+            range_v = ADC_RANGE_V
+        if full_v > range_v:
+            yield (
+                f"load_cells.{name} gives {full_v * 1e3:.4g} mV at its capacity, and the ADC "
+                f"rails at {range_v * 1e3:.4g} mV. Check sensitivity_mv_v and excitation_v"
+            )
+    if cells.rod is not None and rig.limits.max_rod_force_n > cells.rod.capacity_n:
+        yield (
+            f"limits.max_rod_force_n must be given, and at most the rod cell's capacity of "
+            f"{cells.rod.capacity_n:g} N: a larger force would damage the cell before it trips"
+        )
+
+
+def _control(rig: "RigFile") -> Iterator[str]:
+    if rig.control.idle_frequency_hz > rig.limits.max_frequency_hz:
+        yield (
+            f"control.idle_frequency_hz ({rig.control.idle_frequency_hz:g}) must not be above "
+            f"limits.max_frequency_hz ({rig.limits.max_frequency_hz:g})"
+        )

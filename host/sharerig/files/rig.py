@@ -1,0 +1,128 @@
+"""The rig file: the one description of a rig that firmware, plant and checks all start from."""
+
+from os import PathLike
+from pathlib import Path
+from typing import Any, Self
+
+from pydantic import Field, ValidationError, ValidationInfo, field_validator, model_validator
+
+from sharerig.files import feasibility
+from sharerig.files.document import Document, read_toml, validate
+from sharerig.files.problems import describe_problems, suggest
+from sharerig.files.rig_tables import (
+    Control,
+    Crank,
+    Drive,
+    Encoder,
+    Limits,
+    LoadCells,
+    PlantOptions,
+    Share,
+    Soil,
+    SpeedSensor,
+    Spring,
+    Stroke,
+    Sync,
+)
+
+__all__ = ["RigFile", "load_rig"]
+
+_AS_PLANT = "as plant"
+# The other tables configure the controller, so a plant cannot differ in them.
+_PHYSICAL_TABLES = (
+    "share",
+    "crank",
+    "stroke",
+    "spring",
+    "drive",
+    "encoder",
+    "speed_sensor",
+    "load_cells",
+    "soil",
+)
+
+
+class RigFile(Document):
+    """A rig that can be built and can turn. Attributes are named as the file's keys are."""
+
+    name: str = Field(default="Rig", max_length=200)
+    board: str = Field(default="pico", min_length=1)
+    control: Control = Field(default_factory=Control)
+    share: Share
+    crank: Crank
+    stroke: Stroke
+    spring: Spring = Field(default_factory=Spring)
+    drive: Drive
+    encoder: Encoder
+    speed_sensor: SpeedSensor | None = None
+    load_cells: LoadCells = Field(default_factory=LoadCells)
+    limits: Limits
+    sync: Sync = Field(default_factory=Sync)
+    soil: Soil = Field(default_factory=Soil)
+    plant: dict[str, Any] = Field(default_factory=dict)
+
+    @property
+    def plant_options(self) -> PlantOptions:
+        """The keys of `[plant]` that exist for the simulated plant alone."""
+        return PlantOptions.model_validate(self._plant_only())
+
+    def for_plant(self) -> "RigFile":
+        """The rig as the simulated plant has it: with the tables under `[plant]` merged in."""
+        overrides = {key: self.plant[key] for key in _PHYSICAL_TABLES if key in self.plant}
+        if not overrides:
+            return self
+        data = _merged(self.model_dump(), overrides) | {"plant": self._plant_only()}
+        return RigFile.model_validate(data, context=_AS_PLANT)
+
+    def _plant_only(self) -> dict[str, Any]:
+        return {key: value for key, value in self.plant.items() if key not in _PHYSICAL_TABLES}
+
+    @field_validator("plant")
+    @classmethod
+    def _refuse_unknown_plant_keys(cls, plant: dict[str, Any]) -> dict[str, Any]:
+        known = [*_PHYSICAL_TABLES, *PlantOptions.model_fields]
+        for key in plant:
+            if key not in known:
+                close = suggest(key, known)
+                advice = f"Did you mean {close}?" if close else f"Use {', '.join(known)}"
+                raise ValueError(f"unknown key {key!r}. {advice}")
+        return plant
+
+    @model_validator(mode="after")
+    def _refuse_impossible(self, info: ValidationInfo) -> Self:
+        # A plant may be too weak or mismatched on purpose, but its crank must go round.
+        as_plant = info.context == _AS_PLANT
+        problems = feasibility.geometry_problems(self)
+        if not problems and not as_plant:
+            problems = feasibility.design_problems(self) or self._plant_problems()
+        if problems:
+            raise ValueError("\n".join(problems))
+        return self
+
+    def _plant_problems(self) -> list[str]:
+        try:
+            PlantOptions.model_validate(self._plant_only())
+        except ValidationError as error:
+            return describe_problems(PlantOptions, error, under="plant")
+        try:
+            self.for_plant()
+        except ValidationError as error:
+            return describe_problems(RigFile, error, under="plant")
+        return []
+
+
+def load_rig(path: str | PathLike[str]) -> RigFile:
+    """Read and check a rig file. A pin map's path is taken from the rig file's folder."""
+    data = read_toml(path)
+    board = data.get("board")
+    if isinstance(board, str) and (board.lower().endswith(".toml") or Path(board).name != board):
+        data["board"] = str((Path(path).parent / board).absolute())
+    return validate(RigFile, data, str(path))
+
+
+def _merged(base: dict[str, Any], overrides: dict[str, Any]) -> dict[str, Any]:
+    merged = dict(base)
+    for key, value in overrides.items():
+        both_tables = isinstance(value, dict) and isinstance(base.get(key), dict)
+        merged[key] = _merged(base[key], value) if both_tables else value
+    return merged

@@ -1,0 +1,146 @@
+"""The tables of a rig file. Upper bounds are those of the firmware's number formats."""
+
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from sharerig.files.document import Section
+
+ADC_RANGE_V = 1.2
+CELL_NAMES = ("rod", "normal", "draft")
+MAX_FREQUENCY_HZ = 20.0
+MAX_SPEED_M_S = 8.0
+
+_ADC_GAINS = (128, 64, 32, 16, 8, 4, 2, 1)
+_CELL_HEADROOM = 1.2
+
+
+class Control(Section):
+    rate_hz: Literal[500, 1000, 2000, 4000] = 1000
+    min_speed_m_s: float = Field(default=0.2, ge=0.05, le=MAX_SPEED_M_S)
+    idle_frequency_hz: float = Field(default=0.0, ge=0, le=MAX_FREQUENCY_HZ)
+
+
+class Share(Section):
+    share_angle_deg: float = Field(ge=0, le=45)
+    throw_angle_deg: float = Field(ge=1, le=40)
+    mass_kg: float = Field(ge=0.1, le=2000)
+    plate_mass_kg: float = Field(default=0.0, ge=0, le=2000)
+
+
+class Crank(Section):
+    rod_length_mm: float = Field(ge=10, le=10_000)
+    offset_mm: float = Field(default=0.0, ge=-10_000, le=10_000)
+    inertia_kg_m2: float = Field(ge=0.001, le=200)
+    viscous_friction_nm_s: float = Field(default=0.0, ge=0, le=100)
+    dry_friction_nm: float = Field(default=0.0, ge=0, le=5000)
+    reversed: bool = False
+
+    @property
+    def signed_offset_mm(self) -> float:
+        """The offset in the crank's equations: turning the other way flips its sign."""
+        return -self.offset_mm if self.reversed else self.offset_mm
+
+
+class Stroke(Section):
+    amplitude_mm: float = Field(ge=1, le=100)
+    adjustable: bool = False
+    min_mm: float = Field(default=1.0, ge=1, le=100)
+    max_mm: float = Field(default=100.0, ge=1, le=100)
+    rate_mm_s: float = Field(default=10.0, ge=0.1, le=200)
+    sensor_zero_v: float = Field(default=0.1, ge=-ADC_RANGE_V, le=ADC_RANGE_V)
+    sensor_v_per_mm: float = Field(default=0.01, ge=-1, le=1)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _fill_range(cls, data: object) -> object:
+        """A fixed eccentric's range is its one amplitude, whatever else the table says."""
+        if not isinstance(data, dict):
+            return data
+        amplitude_mm = data.get("amplitude_mm")
+        if data.get("adjustable", False) is False:
+            usable = isinstance(amplitude_mm, int | float) and 1 <= amplitude_mm <= 100
+            return {**data, "min_mm": amplitude_mm, "max_mm": amplitude_mm} if usable else data
+        return data
+
+    @model_validator(mode="after")
+    def _require_actuator(self) -> Self:
+        missing = sorted({"min_mm", "max_mm", "rate_mm_s"} - self.model_fields_set)
+        if self.adjustable and missing:
+            raise ValueError(f"an adjustable stroke needs {', '.join(missing)}")
+        return self
+
+
+class Spring(Section):
+    stiffness_n_mm: float = Field(default=0.0, ge=0, le=10_000)
+    damping_n_s_m: float = Field(default=0.0, ge=0, le=100_000)
+
+
+class Drive(Section):
+    max_torque_nm: float = Field(ge=0.1, le=5000)
+    lag_ms: float = Field(default=4.0, ge=0, le=200)
+    belt_stiffness_nm_rad: float | None = Field(default=None, gt=0, le=1e9)
+    motor_inertia_kg_m2: float | None = Field(default=None, gt=0, le=200)
+
+
+class Encoder(Section):
+    lines: int = Field(ge=100, le=10_000)
+    index_angle_deg: float = Field(default=0.0, ge=-360, le=360)
+
+
+class SpeedSensor(Section):
+    pulses_per_m: float = Field(ge=1, le=800)
+
+
+class Cell(Section):
+    capacity_n: float = Field(ge=1, le=100_000)
+    sensitivity_mv_v: float = Field(ge=0.1, le=200)
+
+
+class LoadCells(Section):
+    adc: Literal["ads131m04", "hx711"] = "ads131m04"
+    excitation_v: float = Field(default=2.5, ge=0.5, le=15)
+    rod: Cell | None = None
+    normal: Cell | None = None
+    draft: Cell | None = None
+
+    def present(self) -> dict[str, Cell]:
+        """The cells that the rig has, by name, in the order of the ADC's channels."""
+        return {name: cell for name in CELL_NAMES if (cell := getattr(self, name)) is not None}
+
+    def volts_per_n(self, cell: Cell) -> float:
+        """The bridge's nominal output."""
+        return self.excitation_v * cell.sensitivity_mv_v * 1e-3 / cell.capacity_n
+
+    def adc_gain(self, cell: Cell) -> int:
+        """The largest gain of the ADS131M04 that keeps 1.2 times the capacity in range."""
+        peak_v = _CELL_HEADROOM * cell.capacity_n * self.volts_per_n(cell)
+        return next((gain for gain in _ADC_GAINS if peak_v * gain <= ADC_RANGE_V), 1)
+
+
+class Limits(Section):
+    max_frequency_hz: float = Field(ge=0.5, le=MAX_FREQUENCY_HZ)
+    max_throw_number: float = Field(default=3.3, ge=1.05, le=10)
+    max_rod_force_n: float = Field(default=100_000.0, ge=1, le=120_000)
+
+
+class Sync(Section):
+    role: Literal["none", "master", "follower"] = "none"
+    offset_deg: float = Field(default=0.0, ge=-360, le=360)
+
+
+class Soil(Section):
+    mass_kg: float = Field(default=0.0, ge=0, le=2000)
+    coupled_fraction: float = Field(default=0.35, ge=0, le=1)
+    draft_n: float = Field(default=0.0, ge=0, le=100_000)
+    draft_scatter: float = Field(default=0.0, ge=0, le=1)
+
+
+class PlantOptions(Section):
+    """The keys of `[plant]` that have no twin in the rig's own description."""
+
+    start_angle_deg: float | None = Field(default=None, ge=-360, le=360)
+    encoder_swapped: bool = False
+    motor_reversed: bool = False
+    index_inverted: bool = False
+    adc_clock_ppm: float = Field(default=0.0, ge=-50_000, le=50_000)
