@@ -1,0 +1,1 @@
+"""Simulated rigs: one plant, and the targets that run the firmware against it."""
