@@ -23,7 +23,8 @@ from sharerig.files.plan_tables import (
     ThrowNumber,
 )
 from sharerig.files.rig import RigFile
-from sharerig.files.speed_profile import read_speed_profile, staircase
+from sharerig.files.speed_profile import read_speed_profile
+from sharerig.files.staircase import staircase
 
 __all__ = ["Plan", "Segment", "Step", "Sweep", "SweepPoint", "load_plan"]
 
@@ -188,6 +189,7 @@ def load_plan(path: str | PathLike[str]) -> Plan:
                 data["step"][number - 1]["speed_points"] = read_speed_profile(
                     Path(path).parent / step.speed_profile.replace("\\", "/"),
                     time_column=step.time_column,
+                    time_unit=step.time_unit,
                     speed_column=step.speed_column,
                     speed_unit=step.speed_unit,
                 )

@@ -7,6 +7,7 @@ motion is harmonic; `crank` has the exact one. No numpy here: `sharerig regime` 
 
 import math
 from dataclasses import dataclass
+from typing import Literal
 
 from sharerig.errors import InputError
 
@@ -14,7 +15,9 @@ __all__ = [
     "GRAVITY_M_S2",
     "MAX_THROW_NUMBER",
     "Regime",
+    "mode_for",
     "release_angle",
+    "solve",
     "solve_design",
     "solve_frequency",
     "solve_stroke",
@@ -54,6 +57,37 @@ def throw_number(
 def release_angle(throw_number: float) -> float:
     """The crank angle of lift-off in harmonic motion, or NaN if nothing is thrown."""
     return math.acos(-1 / throw_number) if throw_number >= 1 else math.nan
+
+
+def mode_for(
+    amplitude_m: float | None, throw_angle_rad: float | None
+) -> Literal["design", "frequency", "stroke"]:
+    """The form of the regime that finds what is not given."""
+    if amplitude_m is None:
+        return "stroke"
+    return "design" if throw_angle_rad is None else "frequency"
+
+
+def solve(
+    speed_m_s: float,
+    share_angle_rad: float,
+    amplitude_m: float | None = None,
+    throw_angle_rad: float | None = None,
+    throw_number: float | None = None,
+) -> Regime:
+    """Find the frequency and whichever of the last three is not given."""
+    number = 2.0 if throw_number is None else throw_number
+    if amplitude_m is None:
+        if throw_angle_rad is None:
+            raise InputError("give the amplitude, the throw angle, or both")
+        return solve_stroke(speed_m_s, share_angle_rad, throw_angle_rad, number)
+    if throw_angle_rad is None:
+        return solve_design(speed_m_s, share_angle_rad, amplitude_m, number)
+    if throw_number is not None:
+        raise InputError(
+            "amplitude and throw angle together decide the throw number: leave one of the three out"
+        )
+    return solve_frequency(speed_m_s, share_angle_rad, amplitude_m, throw_angle_rad)
 
 
 def solve_design(

@@ -1,4 +1,4 @@
-"""The simulated rig. It takes actuator outputs and gives sensor signals, and knows no controller."""
+"""The simulated rig: actuator outputs in, sensor signals out. It knows no controller."""
 
 from math import exp, sqrt
 
