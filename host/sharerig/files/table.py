@@ -1,0 +1,202 @@
+"""Reads columns of numbers from CSV files as labs, loggers and spreadsheets save them."""
+
+import codecs
+import csv
+import difflib
+import io
+import itertools
+import re
+import unicodedata
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sharerig.errors import InputError
+from sharerig.files.table_layout import Layout, find_layout, split_rows
+from sharerig.files.table_rows import RowParser
+from sharerig.files.text import detect_encoding
+
+__all__ = ["Rows", "Table", "open_table", "read_table"]
+
+_HEAD_BYTES = 1 << 19
+_HEAD_LINES = 1000
+_CHUNK_CELLS = 60_000
+# Digits are the same in all of these, so only the names of columns depend on the choice.
+_CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp850", "cp852")
+_BRACKETED_UNIT = re.compile(r"\s*[\[(]([^\[\]()]*)[\])]$")
+
+
+@dataclass(frozen=True)
+class Rows:
+    """Values by column, NaN where a cell is empty, and each row's line in the file."""
+
+    columns: dict[str, NDArray[np.float64]]
+    lines: NDArray[np.int64]
+
+
+class Table:
+    """A CSV file whose layout is known. `open_table` makes one."""
+
+    def __init__(
+        self, path: Path, encoding: str | None, decimal: str | None, layout: Layout
+    ) -> None:
+        self.path = path
+        self._encoding = encoding
+        self._decimal = decimal
+        self._layout = layout
+        blank = [""] * layout.width
+        self.has_header = layout.names is not None
+        self.names = tuple(name or str(i + 1) for i, name in enumerate(layout.names or blank))
+        self.units = tuple(
+            found[1] if (found := _BRACKETED_UNIT.search(unit or name)) else unit
+            for name, unit in zip(self.names, layout.units or blank, strict=True)
+        )
+        self.numeric = tuple(self.names[i] for i in layout.numeric)
+
+    def find(self, name: str) -> str | None:
+        """The column's name as the file spells it. Case, spacing and a unit may differ."""
+        matches = self._matches(name)
+        return self.names[matches[0]] if matches else None
+
+    def unit(self, name: str) -> str:
+        """The unit that the header gives for a column, or an empty string."""
+        return self.units[self._index(name)]
+
+    def chunks(
+        self, columns: Sequence[str], progress: Callable[[float], None] | None = None
+    ) -> Iterator[Rows]:
+        """The rows, some thousands at a time. `progress` is told the share that has been read."""
+        layout = self._layout
+        wanted = {name: self._index(name) for name in columns}
+        parser = RowParser(str(self.path), layout, self.names, wanted, self._decimal)
+        size = max(1, self.path.stat().st_size)
+        with _opened(self.path, self._encoding) as file:
+            skipped = layout.lines_before_data
+            reader = split_rows(itertools.islice(file, skipped, None), layout.delimiter)
+            while True:
+                before = skipped + reader.line_num
+                try:
+                    rows = list(itertools.islice(reader, max(1, _CHUNK_CELLS // layout.width)))
+                except csv.Error as error:
+                    raise InputError(
+                        f"{self.path}, line {skipped + reader.line_num}: {error}. "
+                        "Look for an unclosed quotation mark above it"
+                    ) from None
+                if not rows:
+                    return
+                yield Rows(*parser.parse(rows, before, skipped + reader.line_num))
+                if progress:
+                    progress(file.buffer.tell() / size)
+
+    def read(self, columns: Sequence[str]) -> Rows:
+        """All rows at once."""
+        parts = list(self.chunks(columns))
+        return Rows(
+            {name: np.concatenate([part.columns[name] for part in parts]) for name in columns},
+            np.concatenate([part.lines for part in parts]),
+        )
+
+    def _matches(self, name: str) -> list[int]:
+        if name in self.names:
+            return [i for i, each in enumerate(self.names) if each == name]
+        spellings = {name}
+        if self._encoding is None:
+            for page in _CODE_PAGES:
+                with suppress(UnicodeError):
+                    spellings.add(name.encode(page).decode(_CODE_PAGES[0], "replace"))
+        keys = {_key(each) for each in spellings}
+        for row in (self.names, *self._layout.header_rows):
+            for cells in (row, [_BRACKETED_UNIT.sub("", cell) for cell in row]):
+                if found := [i for i, cell in enumerate(cells) if cell and _key(cell) in keys]:
+                    return found
+        if name.isdecimal() and len(name) < 7 and 1 <= int(name) <= len(self.names):
+            return [int(name) - 1]
+        return []
+
+    def _index(self, name: str) -> int:
+        matches = self._matches(name)
+        if len(matches) == 1:
+            return matches[0]
+        if matches:
+            raise InputError(
+                f"{self.path}: columns {' and '.join(str(i + 1) for i in matches)} are all named "
+                f"{name!r}. Rename them, or give the column's number"
+            )
+        listed = ", ".join(map(repr, self.names[:40]))
+        if not self.has_header:
+            raise InputError(
+                f"{self.path} has no header row, so no column {name!r}. "
+                f"Add one, or give the column's number: {listed}"
+            )
+        close = difflib.get_close_matches(name, self.names, n=1)
+        hint = f" Did you mean {close[0]!r}?" if close else ""
+        raise InputError(f"{self.path} has no column {name!r}.{hint} Its columns are {listed}")
+
+
+def open_table(
+    path: str | Path, *, encoding: str | None = None, decimal: str | None = None
+) -> Table:
+    """Look at the start of a CSV file. Encoding and decimal mark are found unless given."""
+    path = Path(path)
+    if decimal not in (None, ".", ","):
+        raise InputError(f"decimal is {decimal!r}: it must be '.' or ','")
+    if not path.is_file():
+        cause = "is not a plain file" if path.exists() else "does not exist"
+        raise InputError(f"{path} {cause}: give the path of a CSV file")
+    with path.open("rb") as file:
+        encoding = _find_encoding(file.read(_HEAD_BYTES), encoding)
+    try:
+        with _opened(path, encoding) as text:
+            head = text.read(_HEAD_BYTES)
+    except (LookupError, UnicodeError):
+        raise InputError(
+            f"{path} cannot be read as {encoding!r}: name an encoding such as utf-8 or cp1250"
+        ) from None
+    if re.search(r"[\x00-\x08]", head[:4096]):
+        raise InputError(f"{path} is not a text file. If it is a workbook, save the sheet as CSV")
+    lines = io.StringIO(head).readlines()
+    if len(head) == _HEAD_BYTES and len(lines) > 1:
+        lines.pop()
+    try:
+        layout = find_layout(lines[:_HEAD_LINES], decimal, str(path))
+    except csv.Error as error:
+        raise InputError(
+            f"{path} is not CSV: {error}. Look for an unclosed quotation mark"
+        ) from None
+    return Table(path, encoding, decimal, layout)
+
+
+def read_table(
+    path: str | Path,
+    columns: Sequence[str] | None = None,
+    *,
+    encoding: str | None = None,
+    decimal: str | None = None,
+) -> Rows:
+    """The named columns of a CSV file, or all that hold numbers."""
+    table = open_table(path, encoding=encoding, decimal=decimal)
+    return table.read(table.numeric if columns is None else columns)
+
+
+def _key(name: str) -> str:
+    return re.sub(r"[\s_]+", " ", unicodedata.normalize("NFKC", name).casefold()).strip()
+
+
+def _find_encoding(head: bytes, stated: str | None) -> str | None:
+    """The file's encoding, or None for a code page that nobody named."""
+    if known := detect_encoding(head) or stated:
+        return known
+    try:
+        codecs.getincrementaldecoder("utf-8")().decode(head)
+    except UnicodeDecodeError:
+        return None
+    return "utf-8-sig"
+
+
+def _opened(path: Path, encoding: str | None) -> io.TextIOWrapper:
+    # A byte that cannot be decoded is no digit, so it is reported if its cell is needed.
+    return path.open(encoding=encoding or _CODE_PAGES[0], errors="replace")

@@ -1,0 +1,196 @@
+"""Works out from the start of a CSV file what parts its cells and where its data begin."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+from enum import Enum, auto
+from typing import TYPE_CHECKING
+
+from sharerig.errors import InputError
+from sharerig.files.table_numbers import is_gap, possible_marks, tidy
+
+if TYPE_CHECKING:
+    from _csv import Reader
+
+# Stands in for the delimiter of a file with one column.
+NO_DELIMITER = "\x1f"
+_UNIT = re.compile(
+    r"[\[(].*[\])]|[-%°]|°C|deg|rad|rpm|1/min|min|h|bar|psi|lbf?|kpm?|mph|µε|"
+    r"(?:da|[µumckMG])?(?:N|N[ ·.*]?m|Pa|m|s|g|V|A|W|Hz)(?:/(?:s|h|m|V|mm|cm)\^?[2²]?)?"
+)
+
+
+class _Kind(Enum):
+    GAP = auto()
+    NUMBER = auto()
+    STAMP = auto()  # Text that starts with a digit, as dates and clock times do.
+    TEXT = auto()
+
+
+@dataclass(frozen=True)
+class Layout:
+    """How a table is laid out. Header rows are padded to `width`."""
+
+    delimiter: str
+    width: int
+    lines_before_data: int
+    names: list[str] | None
+    units: list[str] | None
+    header_rows: list[list[str]]
+    numeric: list[int]
+    sample: list[list[str]]
+
+
+def split_rows(lines: Iterable[str], delimiter: str) -> "Reader":
+    """A CSV reader in which a run of spaces counts as one."""
+    if delimiter == " ":
+        lines = map(str.strip, lines)
+    return csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+
+
+def filled_width(row: list[str]) -> int:
+    """The row's length without the empty cells at its end."""
+    return max((index + 1 for index, cell in enumerate(row) if tidy(cell)), default=0)
+
+
+def _kind(cell: str) -> _Kind:
+    if is_gap(cell):
+        return _Kind.GAP
+    if possible_marks(cell):
+        return _Kind.NUMBER
+    return _Kind.STAMP if tidy(cell)[0].isdigit() else _Kind.TEXT
+
+
+def _number_share(lines: list[str], delimiter: str) -> float:
+    """The share of cells that are numbers, or 0 if the delimiter does not part most lines."""
+    rows = [row for row in split_rows(lines, delimiter) if len(row) > 1]
+    cells = [cell for row in rows for cell in row if not is_gap(cell)]
+    if 2 * len(rows) < len(lines) or not cells or all(row[0].endswith(",") for row in rows):
+        return 0.0
+    return sum(bool(possible_marks(cell)) for cell in cells) / len(cells)
+
+
+def _delimiter(lines: list[str], decimal: str | None, source: str) -> str:
+    if declared := re.fullmatch(r'"?sep=([^"\r\n])"?\s*', lines[0], re.IGNORECASE):
+        return declared[1]
+    lines = [line for line in lines if line.strip(' \t\r\n,;"')]
+    with_digits = [line for line in lines if re.search(r"\d", line) and line[0] != "#"]
+    body = with_digits[len(with_digits) // 2 :][-100:]
+    for delimiter in "\t;|":
+        if _number_share(body, delimiter):
+            return delimiter
+    delimiter = max(", ", key=lambda each: _number_share(body, each))
+    if not _number_share(body, delimiter):
+        return NO_DELIMITER
+    parted = [line for line in body if delimiter in line.strip() and not line[0].isalpha()]
+    if not parted or not all(possible_marks(line) for line in parted):
+        return delimiter
+    # "1,5" is one number or two. The line above the first of them tells which.
+    if decimal is not None and delimiter == ",":
+        return NO_DELIMITER if decimal == "," else delimiter
+    first = next(index for index, line in enumerate(lines) if possible_marks(line))
+    if first:
+        return (
+            delimiter if len(next(split_rows([lines[first - 1]], delimiter))) > 1 else NO_DELIMITER
+        )
+    if delimiter == " ":
+        return delimiter
+    if any("," not in line and possible_marks(line) for line in lines):
+        return NO_DELIMITER
+    raise InputError(
+        f"{source}: {lines[0].strip()!r} may be one number with a decimal comma or two columns. "
+        "Add a header row, or set the option decimal to ',' or '.'"
+    )
+
+
+def _is_unit_row(row: list[str]) -> bool:
+    cells = [cell for cell in row if cell]
+    return 2 * sum(bool(_UNIT.fullmatch(cell)) for cell in cells) > len(cells)
+
+
+def _column_kinds(body: list[list[_Kind]], width: int) -> list[_Kind]:
+    kinds = []
+    for column in range(width):
+        seen = Counter(row[column] for row in body if row[column] is not _Kind.GAP)
+        kinds.append(max(_Kind, key=lambda kind: seen[kind]))
+    return kinds
+
+
+def _fits(row: list[_Kind], columns: list[_Kind]) -> bool:
+    pairs = set(zip(columns, row, strict=True))
+    misfits = {(_Kind.NUMBER, _Kind.TEXT), (_Kind.NUMBER, _Kind.STAMP), (_Kind.STAMP, _Kind.TEXT)}
+    return (_Kind.NUMBER, _Kind.NUMBER) in pairs and not pairs & misfits
+
+
+def find_layout(lines: list[str], decimal: str | None, source: str) -> Layout:
+    """The layout of the table that starts with these lines."""
+    if not any(line.strip() for line in lines):
+        raise InputError(f"{source} is empty: it needs rows of numbers")
+    delimiter = _delimiter(lines, decimal, source)
+    reader = split_rows(lines, delimiter)
+    ends, rows = [], []
+    for row in reader:
+        if filled_width(row):
+            ends.append(reader.line_num)
+            rows.append([tidy(cell) for cell in row])
+    lengths = [len(row) for row in rows]
+    widest = max(lengths, default=0)
+    rows = [row + [""] * (widest - len(row)) for row in rows]
+    kinds = [[_kind(cell) for cell in row] for row in rows]
+    body = [i for i, row in enumerate(kinds) if _Kind.NUMBER in row and rows[i][0][:1] != "#"]
+    if not body:
+        raise InputError(
+            f"{source}: found no numbers in the first {len(lines)} lines. Give one value a cell, "
+            "without its unit, and part the cells by commas, semicolons or tabs"
+        )
+    late = body[len(body) // 2 :]
+    columns = _column_kinds([kinds[i] for i in late], widest)
+    shortest = min(lengths[i] for i in late)
+    first = next((i for i in body if lengths[i] >= shortest and _fits(kinds[i], columns)), body[0])
+    above = _header_rows(kinds[:first], columns)
+    header_rows = [rows[i] for i in above]
+    for row in header_rows:
+        row[0] = row[0].lstrip("# ")
+    units = header_rows[-1] if len(above) > 1 and _is_unit_row(header_rows[-1]) else None
+    names = max(
+        (row for row in reversed(header_rows) if row is not units),
+        key=lambda row: (sum(map(bool, row)), not _is_unit_row(row)),
+        default=None,
+    )
+    start = above[-1] + 1 if above else first
+    # A note on a line of its own, between the header and the data, is no row.
+    while start < first and _Kind.NUMBER not in kinds[start] and _Kind.TEXT in kinds[start]:
+        start += 1
+    width = filled_width(names) if names else max(filled_width(row) for row in rows[start:])
+    return Layout(
+        delimiter=delimiter,
+        width=width,
+        lines_before_data=ends[start - 1] if start else 0,
+        names=names[:width] if names else None,
+        units=units[:width] if units else None,
+        header_rows=[row[:width] for row in header_rows],
+        numeric=[c for c in range(width) if _is_numeric([row[c] for row in kinds[start:]])],
+        sample=rows[start:],
+    )
+
+
+def _is_numeric(column: list[_Kind]) -> bool:
+    numbers = column.count(_Kind.NUMBER)
+    return numbers > 0 and 2 * numbers >= len(column) - column.count(_Kind.GAP)
+
+
+def _header_rows(above: list[list[_Kind]], columns: list[_Kind]) -> list[int]:
+    """The rows above the data that put words over most of its columns."""
+    used = [c for c, kind in enumerate(columns) if kind is not _Kind.GAP]
+    numeric = [c for c in used if columns[c] is _Kind.NUMBER]
+    wide = [
+        i
+        for i, row in enumerate(above)
+        if 2 * sum(row[c] is not _Kind.GAP for c in used) > len(used)
+        or (row[0] is _Kind.GAP and row[used[-1]] is _Kind.TEXT)
+    ]
+    worded = [i for i in wide if all(above[i][c] is not _Kind.NUMBER for c in numeric)]
+    # Failing that, channels may be named by number: "time, 1, 2".
+    return worded or [i for i in wide if above[i][0] is _Kind.TEXT][-1:]
