@@ -1,0 +1,319 @@
+"""One tick: sense, guard, act, record. It runs in a hard interrupt and never allocates."""
+
+import micropython
+
+from rig.clock import advance_clock, longer
+from rig.codes import Channel, Fault, Happening, Role, Status
+from rig.crank import forget_index, pair_angle, sense_crank, sense_index
+from rig.fixed import MASK, UNAVAILABLE, clamp, clear_words, mul
+from rig.guard import (
+    check_armed,
+    check_encoder,
+    check_host,
+    check_index,
+    check_inputs,
+    check_motion,
+    check_speed,
+    check_sync,
+    degrees_q8,
+    report,
+)
+from rig.layout import inline
+from rig.link.messages import SAMPLE_SLOTS
+from rig.loads import sense_loads
+from rig.machine import armed, latch, tell
+from rig.probe import Finding, probe_torque_q18, reset_probe, run_probe
+from rig.reference import advance_reference, brake, ramp
+from rig.schedule import apply_skip, queued, take_setpoint
+from rig.servo import FULL_TORQUE_Q18, hold_phase, reset_servo
+from rig.speed import sense_speed
+from rig.state import State
+from rig.stroke import hold_amplitude
+from rig.sync import follow, mark_turn, pace
+from rig.turns import abandon_turn, sum_turn
+
+# After these the encoder and the drive are still sound, so the crank is braked before the cut.
+_STOPPING_FAULTS = (
+    1 << Fault.STROKE_STUCK | 1 << Fault.SPEED_LOST | 1 << Fault.SYNC_LOST | 1 << Fault.HOST_SILENT
+)
+
+
+@inline
+def _sense(state: State) -> None:
+    clock = state.clock
+    settings = state.settings
+    advance_clock(clock, state.inputs)
+    state.machine.tick = clock.tick
+    sense_crank(state.crank, state.inputs, clock, settings)
+    sense_index(state.index, state.crank, state.inputs, clock, settings.index_angle_turn_q30)
+    if state.index.jump:
+        tell(state.machine, Happening.INDEX, state.index.jump >> 14, 0, 0)
+    pair_angle(state.crank, state.index, clock, settings)
+    if settings.pulse_um_q6:
+        sense_speed(state.speed, state.inputs, clock, settings.pulse_um_q6)
+    sense_loads(state.loads, state.inputs, clock, settings)
+    check_inputs(state.guard, state.inputs, state.loads, settings)
+
+
+@inline
+def _restart_reference(state: State) -> None:
+    """Take the crank as it is."""
+    reference = state.reference
+    clear_words(reference, len(reference))
+    reference.angle = state.crank.raw_angle
+    reference.frequency_hz_q20 = clamp(
+        state.crank.frequency_hz_q20, 0, state.settings.max_frequency_hz_q20
+    )
+    reset_servo(state.servo)
+    state.guard.setback_q24 = 0
+
+
+@inline
+def _obey(state: State) -> None:
+    """Carry out the background's requests. Where two meet, the safer one comes last."""
+    machine = state.machine
+    apply_skip(state.schedule)
+    if machine.clear_request:
+        machine.clear_request = 0
+        if machine.status == Status.FAULTED and not state.guard.standing_fault:
+            machine.fault = Fault.NONE
+            machine.status = Status.DISARMED
+    if machine.arm_request:
+        machine.arm_request = 0
+        if machine.status == Status.DISARMED:
+            machine.status = Status.PROBING
+            reset_probe(state.probe, state.settings.probe_ticks)
+            clear_words(state.stroke, len(state.stroke))
+            # A crank that coasted or was turned by hand owes no index pulse.
+            state.index.travel_q24 = 0
+            state.index.strays = 0
+            state.schedule.ticks_left = 0
+    if machine.stop_request:
+        machine.stop_request = 0
+        _stop(state)
+    if machine.disarm_request:
+        machine.disarm_request = 0
+        if armed(machine):
+            machine.status = Status.DISARMED
+
+
+@inline
+def _stop(state: State) -> None:
+    if state.machine.status == Status.RUNNING:
+        state.machine.status = Status.STOPPING
+    elif state.machine.status == Status.PROBING:
+        state.machine.status = Status.DISARMED
+
+
+@inline
+def _follow_schedule(state: State) -> None:
+    schedule = state.schedule
+    machine = state.machine
+    if schedule.ticks_left <= 0:
+        if not queued(schedule):
+            _stop(state)
+            return
+        take_setpoint(schedule)
+        state.clock.regime_due = 1
+        if schedule.step != machine.step:
+            machine.step = schedule.step
+            tell(machine, Happening.STEP, schedule.step, 0, 0)
+    setpoint = schedule.slots[schedule.active]
+    if setpoint.duration_ticks:
+        schedule.ticks_left -= state.clock.elapsed_ticks
+    else:
+        schedule.ticks_left = 1
+    if setpoint.use_sensor:
+        check_speed(state.guard, state.speed, state.settings.pulse_um_q6)
+    else:
+        state.speed.used_m_s_q24 = setpoint.speed_m_s_q24
+    if not setpoint.run_alone:
+        check_host(state.guard)
+
+
+@inline
+def _probe(state: State) -> None:
+    finding = run_probe(state.probe, state.settings, state.crank.step)
+    state.servo.torque_q18 = probe_torque_q18(state.probe)
+    if finding == Finding.FOLLOWS:
+        state.machine.status = Status.RUNNING
+        _restart_reference(state)
+        clear_words(state.sync, len(state.sync))
+    elif finding != Finding.PENDING:
+        fault = Fault.DIRECTION_REVERSED if finding == Finding.OPPOSES else Fault.NO_MOTION
+        seen_q8 = degrees_q8(state.probe.swing_q22 << 8)
+        report(state.guard, fault, seen_q8, degrees_q8(state.settings.probe_swing_turn_q30))
+
+
+@inline
+def _keep_in_step(state: State) -> None:
+    settings = state.settings
+    reference = state.reference
+    if not state.index.found or not reference.cruising:
+        return
+    if settings.sync_role == Role.MASTER:
+        state.outputs.sync_delay_us = mark_turn(
+            state.sync, reference, state.clock, state.index.offset
+        )
+    else:
+        offset = state.index.offset - settings.sync_offset_turn_q30
+        follow(state.sync, reference, state.inputs, state.clock, offset)
+        check_sync(state.guard, state.sync)
+
+
+@inline
+def _drive(state: State) -> None:
+    settings = state.settings
+    reference = state.reference
+    clock = state.clock
+    target_hz_q20 = 0
+    if state.machine.status == Status.RUNNING:
+        target_hz_q20 = state.targets.frequency_hz_q20
+    if target_hz_q20:
+        if settings.sync_role:
+            paced_hz_q20 = pace(state.sync, reference, clock, target_hz_q20)
+            target_hz_q20 = clamp(paced_hz_q20, 0, state.targets.ceiling_hz_q20)
+        ramp(reference, clock, target_hz_q20, settings.ramp_hz_q20)
+    elif reference.frequency_hz_q20:
+        brake(reference, settings.brake_hz_q20)
+    else:
+        # Braked, or waiting for the carriage: the crank is left to itself.
+        _restart_reference(state)
+        clear_words(state.sync, len(state.sync))
+        reference.frequency_hz_q20 = 0
+        if state.machine.status == Status.STOPPING:
+            state.machine.status = Status.DISARMED
+        return
+    advance_reference(reference, clock, settings.rate_hz, state.crank.raw_angle)
+    hold_phase(state.servo, state.gains, reference, settings, state.tables)
+    check_encoder(state.guard, state.crank, reference, clock)
+    if target_hz_q20:
+        pushing = 1 if state.servo.torque_q18 == FULL_TORQUE_Q18 else 0
+        check_motion(state.guard, state.crank, reference, clock, pushing)
+        check_index(state.guard, state.index)
+        if settings.sync_role:
+            _keep_in_step(state)
+
+
+@inline
+def _run(state: State) -> None:
+    """Checks whose fault cuts the drive come before those that only brake it."""
+    machine = state.machine
+    settings = state.settings
+    check_armed(state.guard, state.crank, state.clock, settings)
+    if machine.status == Status.PROBING:
+        _probe(state)
+    else:
+        _drive(state)
+    if machine.status != Status.PROBING and machine.status != Status.RUNNING:
+        return
+    _follow_schedule(state)
+    if settings.channels & Channel.STROKE:
+        stroke = state.stroke
+        rate_mm_s_q18 = settings.stroke_rate_mm_s_q18
+        amplitude_mm_q18 = state.loads.smooth_amplitude_mm_q18
+        target_mm_q18 = state.targets.amplitude_mm_q18
+        hold_amplitude(stroke, state.clock, target_mm_q18, amplitude_mm_q18, rate_mm_s_q18)
+        if stroke.stuck:
+            report(state.guard, Fault.STROKE_STUCK, stroke.moved_mm_q18 >> 10, rate_mm_s_q18 >> 12)
+
+
+@inline
+def _act_on_fault(state: State) -> None:
+    machine = state.machine
+    guard = state.guard
+    latch(machine, guard.fault, guard.seen_q8, guard.expected_q8)
+    if _STOPPING_FAULTS >> guard.fault & 1:
+        _stop(state)
+    else:
+        machine.status = Status.DISARMED
+        if guard.fault >= Fault.ENCODER_LOST and guard.fault <= Fault.INDEX_LOST:
+            forget_index(state.index)
+
+
+@inline
+def _set_outputs(state: State) -> None:
+    machine = state.machine
+    outputs = state.outputs
+    if machine.status != Status.PROBING and machine.status != Status.RUNNING:
+        machine.step = 0
+        state.stroke.rate_q15 = 0
+        outputs.sync_delay_us = 0
+    outputs.enable = armed(machine)
+    if not outputs.enable:
+        state.servo.torque_q18 = 0
+        state.reference.frequency_hz_q20 = 0
+        state.reference.error = 0
+        if machine.fault:
+            machine.status = Status.FAULTED
+    outputs.torque_q15 = state.servo.torque_q18 >> 3
+    outputs.stroke_q15 = state.stroke.rate_q15
+
+
+@inline
+def _record(state: State) -> None:
+    samples = state.samples
+    head = samples.head
+    if (head + 1) & (SAMPLE_SLOTS - 1) == samples.tail:
+        samples.overrun = (samples.overrun + 1) & MASK
+        return
+    loads = state.loads
+    fresh = loads.fresh
+    row = samples.rows[head]
+    row.tick = state.clock.tick
+    row.step = state.machine.step
+    row.crank_angle_turn_q16 = state.crank.paired_turns << 16 | state.crank.paired_angle >> 14
+    row.phase_error_turn_q30 = state.reference.error
+    row.speed_m_s_q24 = state.speed.used_m_s_q24
+    row.target_frequency_hz_q20 = state.reference.frequency_hz_q20
+    row.torque_command_nm_q12 = mul(state.servo.torque_q18 << 12, state.settings.max_torque_nm_q12)
+    row.amplitude_mm_q18 = loads.amplitude_mm_q18
+    row.rod_force_n_q12 = loads.rod_n_q12 if fresh & Channel.ROD else UNAVAILABLE
+    row.normal_force_n_q12 = loads.normal_n_q12 if fresh & Channel.NORMAL else UNAVAILABLE
+    row.draft_n_q12 = loads.draft_n_q12 if fresh & Channel.DRAFT else UNAVAILABLE
+    samples.head = (head + 1) & (SAMPLE_SLOTS - 1)
+
+
+@micropython.viper
+def tick(state: State) -> None:
+    """Turn `state.inputs` into `state.outputs`."""
+    machine = state.machine
+    guard = state.guard
+    before = machine.status
+    _sense(state)
+    state.outputs.sync_delay_us = 0
+    state.speed.used_m_s_q24 = state.speed.measured_m_s_q24
+    guard.host_silent_us = longer(state.clock, guard.host_silent_us)
+    _obey(state)
+    if machine.outside_fault:
+        guard.fault = Fault.NONE
+        report(guard, machine.outside_fault, 0, 0)
+        machine.outside_fault = Fault.NONE
+    elif armed(machine):
+        _run(state)
+    else:
+        guard.fault = Fault.NONE
+    if guard.fault:
+        _act_on_fault(state)
+    _set_outputs(state)
+    if machine.status != before:
+        tell(machine, Happening.STATUS, machine.status, 0, 0)
+        if before >= Status.PROBING and not armed(machine):
+            state.schedule.tail = state.schedule.head
+
+    if machine.status == Status.RUNNING and state.index.found and state.clock.elapsed_ticks == 1:
+        sum_turn(
+            state.turns,
+            state.crank,
+            state.loads,
+            state.tables,
+            state.settings.offset_per_rod_q30,
+            state.reference.error,
+            state.clock.tick,
+            machine.step,
+        )
+        if state.index.jump:
+            abandon_turn(state.turns)
+    else:
+        abandon_turn(state.turns)
+    _record(state)

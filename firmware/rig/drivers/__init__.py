@@ -1,0 +1,1 @@
+"""Drivers for the ADCs. Bus and pins go into the constructor."""

@@ -1,0 +1,145 @@
+"""Frames, the same in both directions. docs/protocol.md has the layout."""
+
+from rig.fixed import MASK
+from rig.layout import Bytes, Struct, Words, array_of, inline
+from rig.tables import Tables
+
+_SYNC_FIRST = 0xA5
+_SYNC_SECOND = 0x5A
+# The header, the sequence number and the CRC.
+_OVERHEAD_WORDS = 3
+MAX_PAYLOAD_WORDS = 64
+RECEIVE_BYTES = 4 * (MAX_PAYLOAD_WORDS + _OVERHEAD_WORDS)
+# 32 KiB: half a second of the stream at 1 kHz.
+RING_WORDS = 8192
+
+
+class Sender(Struct):
+    head: int  # in words
+    tail_bytes: int
+    crc: int
+    sequence: int  # counts dropped frames too, so that the host sees each hole
+    dropped_frames: int
+
+
+class Receiver(Struct):
+    length: int  # of what the buffer holds
+    damaged_bytes: int
+    # The last good frame.
+    kind: int
+    session: int
+    sequence: int
+    count: int
+    payload: list[int] = array_of(int, MAX_PAYLOAD_WORDS)
+
+
+@inline
+def _crc_word(tables: Tables, crc: int, word: int) -> int:
+    """CRC-32 of IEEE 802.3 over four more bytes, held as a signed word."""
+    crc ^= word
+    crc = tables.crc32[crc & 255] ^ (crc >> 8 & 0xFFFFFF)
+    crc = tables.crc32[crc & 255] ^ (crc >> 8 & 0xFFFFFF)
+    crc = tables.crc32[crc & 255] ^ (crc >> 8 & 0xFFFFFF)
+    return tables.crc32[crc & 255] ^ (crc >> 8 & 0xFFFFFF)
+
+
+@inline
+def put_words(sender: Sender, ring: Words, tables: Tables, words: Words, count: int) -> None:
+    head = sender.head
+    crc = sender.crc
+    for index in range(count):
+        word = words[index]
+        ring[head] = word
+        head = (head + 1) & (RING_WORDS - 1)
+        crc = _crc_word(tables, crc, word)
+    sender.head = head
+    sender.crc = crc
+
+
+@inline
+def open_frame(
+    sender: Sender, ring: Words, tables: Tables, kind: int, count: int, reserve_words: int
+) -> int:
+    """Begin a frame and return 1, unless it would leave less than the reserve free."""
+    sequence = sender.sequence
+    sender.sequence = (sequence + 1) & MASK
+    head = sender.head
+    free_words = ((sender.tail_bytes >> 2) - head - 1) & (RING_WORDS - 1)
+    if free_words < count + _OVERHEAD_WORDS + reserve_words:
+        sender.dropped_frames = (sender.dropped_frames + 1) & MASK
+        return 0
+    header = count << 24 | kind << 16 | _SYNC_SECOND << 8 | _SYNC_FIRST
+    ring[head] = header
+    ring[(head + 1) & (RING_WORDS - 1)] = sequence
+    sender.head = (head + 2) & (RING_WORDS - 1)
+    sender.crc = _crc_word(tables, _crc_word(tables, -1, header), sequence)
+    return 1
+
+
+@inline
+def close_frame(sender: Sender, ring: Words) -> None:
+    ring[sender.head] = sender.crc ^ -1
+    sender.head = (sender.head + 1) & (RING_WORDS - 1)
+
+
+@inline
+def _word_at(buffer: Bytes, at: int) -> int:
+    signed_top = (buffer[at + 3] ^ 128) - 128
+    return signed_top << 24 | buffer[at + 2] << 16 | buffer[at + 1] << 8 | buffer[at]
+
+
+@inline
+def _frame_length(buffer: Bytes, start: int, held: int, tables: Tables) -> int:
+    """The length of the good frame at `start`; 0 if there is none; -1 if more bytes must come."""
+    if buffer[start] != _SYNC_FIRST:
+        return 0
+    if held > 1 and buffer[start + 1] != _SYNC_SECOND:
+        return 0
+    if held < 4:
+        return -1
+    if buffer[start + 3] > MAX_PAYLOAD_WORDS:
+        return 0
+    length = (buffer[start + 3] + _OVERHEAD_WORDS) << 2
+    if held < length:
+        return -1
+    crc = -1
+    at = start
+    while at < start + length - 4:
+        crc = _crc_word(tables, crc, _word_at(buffer, at))
+        at += 4
+    if crc ^ -1 != _word_at(buffer, at):
+        return 0
+    return length
+
+
+@inline
+def take_frame(receiver: Receiver, buffer: Bytes, tables: Tables, stale: int) -> int:
+    """Move the buffer's first good frame into `receiver` and return 1, or return 0.
+
+    After a 0 the buffer has room for one more byte: a full one always holds a verdict. `stale` says
+    that the line has been quiet, so a frame that is not whole by now was cut.
+    """
+    end = receiver.length
+    start = 0
+    length = 0
+    while start < end:
+        length = _frame_length(buffer, start, end - start, tables)
+        if length > 0 or (length < 0 and not stale):
+            break
+        # Zeros between frames are padding.
+        if buffer[start]:
+            receiver.damaged_bytes = (receiver.damaged_bytes + 1) & MASK
+        start += 1
+    if length > 0:
+        receiver.kind = buffer[start + 2]
+        receiver.count = buffer[start + 3]
+        receiver.sequence = buffer[start + 5] << 8 | buffer[start + 4]
+        receiver.session = buffer[start + 7] << 8 | buffer[start + 6]
+        for index in range(receiver.count):
+            receiver.payload[index] = _word_at(buffer, start + 8 + (index << 2))
+        start += length
+    if start:
+        for index in range(end - start):
+            buffer[index] = buffer[start + index]
+        receiver.length = end - start
+    return 1 if length > 0 else 0

@@ -1,0 +1,212 @@
+"""The message table. It exists only here: the device announces it, and recordings carry it.
+
+Every field is a signed 32-bit word, and its name gives its unit and its scale.
+"""
+
+import json
+
+from rig import codes
+from rig.board import Health, Inputs, Outputs
+from rig.figures import Turn
+from rig.fixed import UNAVAILABLE
+from rig.layout import Codes, Struct, array_of, build_time
+from rig.machine import Event
+from rig.regime import Regime
+from rig.schedule import CAPACITY, Setpoint
+from rig.settings import Settings
+
+# Raised only when a host that reads the table could no longer work with the device.
+PROTOCOL_VERSION = 1
+FIRMWARE_VERSION = "0.1.0"
+
+SAMPLE_SLOTS = 128
+CHUNK_WORDS = 48
+MAX_STORE_BYTES = 8192
+
+
+class Command(Codes):
+    """From the host. The first three keep their number and form in every version."""
+
+    HELLO = 1
+    READ = 2
+    DISARM = 3
+    HEARTBEAT = 4
+    BYE = 5
+    CONFIGURE = 6
+    SETPOINT = 7
+    ARM = 8
+    STOP = 9
+    CLEAR = 10
+    WRITE = 11
+    INPUTS = 12
+    EXIT = 13
+
+
+class Message(Codes):
+    """From the device. The first two keep their number and form in every version."""
+
+    ACK = 64
+    CHUNK = 65
+    SAMPLES = 66
+    TURNS = 67
+    EVENTS = 68
+    REGIMES = 69
+    STATUS = 70
+    HEALTH = 71
+    OUTPUTS = 72
+
+
+class Result(Codes):
+    """The first five keep their number in every version."""
+
+    OK = 0
+    NO_SESSION = 1
+    BUSY = 2  # another program has the session
+    ARMED = 3
+    MALFORMED = 4  # an unknown command, or one of the wrong length
+    BAD_VALUE = 5
+    NOT_READY = 6  # not configured, warming up, or no setpoint
+    FAULTED = 7  # the detail is the fault
+    QUEUE_FULL = 8
+    FAILED = 9  # the board raised an exception; Blob.ERROR has it
+
+
+class Blob(Codes):
+    TABLE = 0
+    IDENTITY = 1
+    STORE = 2
+    ERROR = 3
+
+
+class Ack(Struct):
+    session: int
+    sequence: int
+    result: int
+    detail: int  # for HELLO, the protocol version
+
+
+class Chunk(Struct):
+    """Followed by up to CHUNK_WORDS of the blob's bytes. READ asks with the first two fields."""
+
+    blob: int
+    offset_bytes: int
+    total_bytes: int
+
+
+class Sample(Struct):
+    """The angle and the forces are those of one instant: the tick's, less the ADC's delay."""
+
+    tick: int
+    step: int
+    crank_angle_turn_q16: int  # wraps at 2**30
+    phase_error_turn_q30: int
+    speed_m_s_q24: int
+    target_frequency_hz_q20: int
+    torque_command_nm_q12: int
+    amplitude_mm_q18: int
+    rod_force_n_q12: int
+    normal_force_n_q12: int
+    draft_n_q12: int
+
+
+class Samples(Struct):
+    """From the tick, which writes `head`, to the background, which writes `tail`."""
+
+    head: int
+    tail: int
+    overrun: int
+    dropped: int
+    rows: list[Sample] = array_of(Sample, SAMPLE_SLOTS)
+
+
+class Aim(Struct):
+    """Followed by the Regime that it came from, which means something only if `solved`."""
+
+    tick: int
+    step: int
+    limits: int
+    solved: int
+    limited_frequency_hz_q20: int
+    limited_amplitude_mm_q18: int
+
+
+class Report(Struct):
+    tick: int
+    step: int
+    status: int
+    limits: int
+    ready: int  # configured and warmed up
+    standing_fault: int
+    fault: int
+    fault_tick: int
+    seen_q8: int
+    expected_q8: int
+    queued_setpoints: int
+    # Counters since boot.
+    late_ticks: int
+    lost_samples: int
+    dropped_frames: int
+    damaged_bytes: int
+    # For finding wiring faults.
+    estop_closed: int
+    drive_ok: int
+    railed_channels: int
+    index_found: int
+    index_pulses: int
+    index_count: int  # of the encoder at the last pulse; wraps at 2**24
+    encoder_count: int
+    crank_frequency_hz_q20: int
+    sensor_speed_m_s_q24: int
+    sync_error_turn_q30: int
+
+
+class Outbox(Struct):
+    """Where the background puts a message together."""
+
+    streaming: int
+    report_due: int
+    ack: Ack
+    aim: Aim
+    report: Report
+    chunk: list[int] = array_of(int, 3 + CHUNK_WORDS)
+
+
+@build_time
+def _describe() -> bytes:
+    def names(kind: type[Codes]) -> dict[str, int]:
+        return {name.lower(): code for name, code in vars(kind).items() if name.isupper()}
+
+    def kinds(kind: type[Codes], **layouts: tuple[type[Struct], ...]) -> dict[str, object]:
+        return {
+            name: {"id": code, "fields": [f for part in layouts.get(name, ()) for f in part.FIELDS]}
+            for name, code in names(kind).items()
+        }
+
+    listed = (codes.Status, codes.Mode, codes.Fault, codes.Limit, codes.Happening, codes.Adc)
+    more = (codes.Conversion, codes.Channel, codes.Role, Result, Blob)
+    table = {
+        "protocol": PROTOCOL_VERSION,
+        "firmware": FIRMWARE_VERSION,
+        "unavailable": UNAVAILABLE,
+        "queue_capacity": CAPACITY,
+        "commands": kinds(
+            Command, configure=(Settings,), setpoint=(Setpoint,), inputs=(Inputs,), write=(Chunk,)
+        ),
+        "messages": kinds(
+            Message,
+            ack=(Ack,),
+            chunk=(Chunk,),
+            samples=(Sample,),
+            turns=(Turn,),
+            events=(Event,),
+            regimes=(Aim, Regime),
+            status=(Report,),
+            health=(Health,),
+            outputs=(Outputs,),
+        ),
+        "codes": {kind.__name__.lower(): names(kind) for kind in listed + more},
+    }
+    return json.dumps(table, separators=(",", ":")).encode()
+
+
+TABLE = _describe()

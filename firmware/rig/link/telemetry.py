@@ -1,0 +1,167 @@
+"""Puts messages into the ring that the board sends from. A full ring drops and counts."""
+
+import micropython
+
+from rig.codes import Limit, Role, Status
+from rig.fixed import MASK, magnitude
+from rig.layout import Words, inline
+from rig.link.frames import close_frame, open_frame, put_words
+from rig.link.messages import SAMPLE_SLOTS, Message
+from rig.machine import EVENT_SLOTS
+from rig.schedule import queued
+from rig.servo import FULL_TORQUE_Q18
+from rig.state import State
+from rig.stroke import FULL_RATE_Q15
+from rig.sync import LOCK_ERROR
+
+# Five rows make a frame of 232 bytes, which one USB write takes.
+_ROWS_PER_FRAME = 5
+# What a message must leave free: under a stall the samples go first, events and answers last.
+_BULK_RESERVE_WORDS = 2048
+_TURN_RESERVE_WORDS = 256
+
+
+@micropython.viper
+def _send(state: State, ring: Words, kind: int, words: Words, count: int, reserve: int) -> None:
+    if open_frame(state.sender, ring, state.tables, kind, count, reserve):
+        put_words(state.sender, ring, state.tables, words, count)
+        close_frame(state.sender, ring)
+
+
+@inline
+def _limits(state: State) -> int:
+    if state.machine.status != Status.RUNNING:
+        return 0
+    limits = state.targets.limits
+    if state.reference.ramping:
+        limits |= Limit.RAMP
+    if magnitude(state.servo.torque_q18) == FULL_TORQUE_Q18:
+        limits |= Limit.TORQUE
+    if magnitude(state.stroke.rate_q15) == FULL_RATE_Q15:
+        limits |= Limit.STROKE_RATE
+    sync = state.sync
+    if state.settings.sync_role == Role.NONE:
+        return limits
+    if sync.paced_hz_q20 != state.targets.frequency_hz_q20:
+        limits |= Limit.RAMP
+    if state.settings.sync_role == Role.MASTER:
+        return limits
+    if not sync.pulsed or magnitude(sync.error) >= LOCK_ERROR:
+        limits |= Limit.SYNC
+    return limits
+
+
+@micropython.viper
+def send_samples(state: State, ring: Words) -> None:
+    """Send all whole frames of samples, then all events."""
+    samples = state.samples
+    sender = state.sender
+    machine = state.machine
+    if not state.outbox.streaming:
+        samples.tail = samples.head
+        machine.event_tail = machine.event_head
+    count = _ROWS_PER_FRAME * len(samples.rows[0])
+    while (samples.head - samples.tail) & (SAMPLE_SLOTS - 1) >= _ROWS_PER_FRAME:
+        if open_frame(sender, ring, state.tables, Message.SAMPLES, count, _BULK_RESERVE_WORDS):
+            for index in range(_ROWS_PER_FRAME):
+                row = samples.rows[(samples.tail + index) & (SAMPLE_SLOTS - 1)]
+                put_words(sender, ring, state.tables, row, len(row))
+            close_frame(sender, ring)
+        else:
+            samples.dropped = (samples.dropped + _ROWS_PER_FRAME) & MASK
+        samples.tail = (samples.tail + _ROWS_PER_FRAME) & (SAMPLE_SLOTS - 1)
+    while machine.event_tail != machine.event_head:
+        event = machine.events[machine.event_tail]
+        _send(state, ring, Message.EVENTS, event, len(event), 0)
+        machine.event_tail = (machine.event_tail + 1) & (EVENT_SLOTS - 1)
+        state.outbox.report_due = 1
+
+
+@micropython.viper
+def send_regime(state: State, ring: Words) -> None:
+    aim = state.outbox.aim
+    aim.tick = state.clock.tick
+    aim.step = state.machine.step
+    aim.limits = _limits(state)
+    aim.solved = state.targets.solved
+    aim.limited_frequency_hz_q20 = state.targets.frequency_hz_q20
+    aim.limited_amplitude_mm_q18 = state.targets.amplitude_mm_q18
+    sender = state.sender
+    count = len(aim) + len(state.regime)
+    if open_frame(sender, ring, state.tables, Message.REGIMES, count, _BULK_RESERVE_WORDS):
+        put_words(sender, ring, state.tables, aim, len(aim))
+        put_words(sender, ring, state.tables, state.regime, len(state.regime))
+        close_frame(sender, ring)
+
+
+@micropython.viper
+def send_turn(state: State, ring: Words) -> None:
+    _send(state, ring, Message.TURNS, state.turn, len(state.turn), _TURN_RESERVE_WORDS)
+
+
+@micropython.viper
+def send_status(state: State, ring: Words, ready: int) -> None:
+    report = state.outbox.report
+    machine = state.machine
+    report.tick = state.clock.tick
+    report.step = machine.step
+    report.status = machine.status
+    report.limits = _limits(state)
+    report.ready = ready
+    report.standing_fault = state.guard.standing_fault
+    report.fault = machine.fault
+    report.fault_tick = machine.fault_tick
+    report.seen_q8 = machine.seen_q8
+    report.expected_q8 = machine.expected_q8
+    if machine.outside_fault:
+        # The outputs are off, but no tick has got far enough to say so.
+        report.status = Status.FAULTED
+        if not machine.fault:
+            report.fault = machine.outside_fault
+            report.fault_tick = report.tick
+    report.queued_setpoints = queued(state.schedule)
+    report.late_ticks = state.clock.late_ticks
+    report.lost_samples = (state.samples.overrun + state.samples.dropped) & MASK
+    report.dropped_frames = (state.sender.dropped_frames + machine.lost_events) & MASK
+    report.damaged_bytes = state.receiver.damaged_bytes
+    report.estop_closed = state.inputs.estop_closed
+    report.drive_ok = state.inputs.drive_ok
+    report.railed_channels = state.loads.railed
+    report.index_found = state.index.found
+    report.index_pulses = state.index.pulses
+    report.index_count = state.index.pulse_count
+    report.encoder_count = state.crank.count
+    report.crank_frequency_hz_q20 = state.crank.frequency_hz_q20
+    report.sensor_speed_m_s_q24 = state.speed.measured_m_s_q24
+    report.sync_error_turn_q30 = state.sync.error
+    _send(state, ring, Message.STATUS, report, len(report), _BULK_RESERVE_WORDS)
+
+
+@micropython.viper
+def send_health(state: State, ring: Words) -> None:
+    health = state.health
+    health.tick = state.clock.tick
+    _send(state, ring, Message.HEALTH, health, len(health), _BULK_RESERVE_WORDS)
+    health.tick_max_us = 0
+    health.jitter_max_us = 0
+    health.solver_max_us = 0
+
+
+@micropython.viper
+def send_ack(state: State, ring: Words, result: int, detail: int) -> None:
+    ack = state.outbox.ack
+    ack.session = state.receiver.session
+    ack.sequence = state.receiver.sequence
+    ack.result = result
+    ack.detail = detail
+    _send(state, ring, Message.ACK, ack, len(ack), 0)
+
+
+@micropython.viper
+def send_chunk(state: State, ring: Words, count: int) -> None:
+    _send(state, ring, Message.CHUNK, state.outbox.chunk, count, 0)
+
+
+@micropython.viper
+def send_outputs(state: State, ring: Words) -> None:
+    _send(state, ring, Message.OUTPUTS, state.outputs, len(state.outputs), 0)

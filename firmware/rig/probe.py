@@ -1,0 +1,81 @@
+"""Before the loop closes, find out at low torque whether the crank follows the drive.
+
+A spring or the soil may be swinging the crank far more than a low torque can. So the torque
+alternates faster than that swing, and a high-order difference of the angle keeps the answer alone.
+"""
+
+from rig.fixed import clear_words, wrap
+from rig.layout import Codes, Struct, array_of, inline
+from rig.settings import Settings
+
+PROBE_TORQUE_Q18 = 1 << 16
+_ORDER = 6
+# Agreement is believed early. The other findings stop the rig, so they take longer.
+_MIN_READINGS = 3
+_MAX_READINGS = 16
+
+
+class Finding(Codes):
+    PENDING = 0
+    FOLLOWS = 1
+    OPPOSES = 2
+    STILL = 3
+
+
+class Probe(Struct):
+    tick: int  # within the half period
+    halves: int
+    travel_q22: int  # turns
+    sum_q22: int
+    swing_q22: int  # the mean reading, positive if the crank follows
+    differences: list[int] = array_of(int, _ORDER)
+
+
+@inline
+def reset_probe(probe: Probe, half_period_ticks: int) -> None:
+    # Starting in the middle of a half period leaves no mean speed behind.
+    probe.tick = half_period_ticks >> 1
+    probe.halves = 0
+    probe.travel_q22 = 0
+    probe.sum_q22 = 0
+    clear_words(probe.differences, _ORDER)
+
+
+@inline
+def _read(probe: Probe, expected_q22: int) -> int:
+    # The travel is within 2**21 of the last reading's, so no difference passes 2**27.
+    value = probe.travel_q22
+    for order in range(_ORDER):
+        before = probe.differences[order]
+        probe.differences[order] = value
+        value = wrap(value - before)
+    readings = probe.halves - _ORDER + 1
+    if readings < 1:
+        return Finding.PENDING
+    # In the middle of a forward push the crank is furthest back.
+    probe.sum_q22 += value >> _ORDER if probe.halves & 1 else 0 - (value >> _ORDER)
+    probe.swing_q22 = probe.sum_q22 // readings
+    if readings >= _MIN_READINGS and probe.swing_q22 > expected_q22 // 3:
+        return Finding.FOLLOWS
+    if readings < _MAX_READINGS:
+        return Finding.PENDING
+    return Finding.OPPOSES if probe.swing_q22 < 0 - expected_q22 // 3 else Finding.STILL
+
+
+@inline
+def run_probe(probe: Probe, settings: Settings, crank_step: int) -> int:
+    """Advance by one tick and return a Finding."""
+    probe.travel_q22 = wrap(probe.travel_q22 + (crank_step >> 8))
+    finding = Finding.PENDING
+    if probe.tick == settings.probe_sample_tick:
+        finding = _read(probe, settings.probe_swing_turn_q30 >> 8)
+    probe.tick += 1
+    if probe.tick >= settings.probe_ticks:
+        probe.tick = 0
+        probe.halves += 1
+    return finding
+
+
+@inline
+def probe_torque_q18(probe: Probe) -> int:
+    return -PROBE_TORQUE_Q18 if probe.halves & 1 else PROBE_TORQUE_Q18

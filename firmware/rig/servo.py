@@ -1,0 +1,135 @@
+"""The phase loop: a PID on the error that is left once the ripple of each turn is taken out.
+
+The speed ripple is the flywheel at work, and fighting it would take several times the torque that
+holding the mean takes. So its first harmonics over the reference angle are learned and subtracted.
+Torques here are shares of the drive's maximum.
+"""
+
+import math
+
+from rig.fixed import DEGREE, MASK, QUARTER_TURN, clamp, coarse_sine, mul
+from rig.layout import Struct, array_of, inline
+from rig.reference import Reference
+from rig.settings import Settings
+from rig.tables import Tables
+
+FULL_TORQUE_Q18 = 1 << 18
+
+# The gains follow the crank's frequency, so that each harmonic always meets the same loop.
+_BANDWIDTH_PER_FREQUENCY_Q30 = round(0.66 * 2**30)
+_DAMPING_Q28 = round(1.7 * 2**28)
+_INTEGRAL_Q28 = round(0.4 * math.tau * 2**28)
+_TAU_Q27 = round(math.tau * 2**27)
+# Beyond 4ζ² the proportional term would ask for an approach that full torque cannot brake.
+_MAX_PULL_Q18 = 3 * FULL_TORQUE_Q18
+
+_HARMONICS = 3
+# The closed loop turns what is left of harmonic k by about this over k. Learning turns it back.
+_FIRST_LEAD = 60 * DEGREE
+# Below this the flywheel carries nothing over, and the loop must drive the crank round.
+_MIN_LEARNING_HZ_Q20 = 3 << 20
+# A stone is no ripple: an error teaches no more than one of this size.
+_MAX_LESSON = DEGREE
+_MAX_RIPPLE = 20 * DEGREE
+
+
+class Gains(Struct):
+    proportional_q18: int  # per turn
+    derivative_q24: int  # per Hz
+    integral_q30: int  # share of the proportional term per tick
+
+
+class Harmonic(Struct):
+    cosine: int
+    sine: int
+    lead: int
+
+
+class Servo(Struct):
+    error: int  # without the ripple, smoothed
+    error_step: int  # its change per tick
+    integral_q28: int
+    arriving_q18: int  # the correcting torque that the drive should be giving by now
+    torque_q18: int
+    harmonics: list[Harmonic] = array_of(Harmonic, _HARMONICS)
+
+
+@inline
+def schedule_gains(gains: Gains, settings: Settings, frequency_hz_q20: int, period_us: int) -> None:
+    """The host bounds the bandwidth so that each gain stays below 2**30."""
+    bandwidth_hz_q20 = clamp(
+        mul(frequency_hz_q20, _BANDWIDTH_PER_FREQUENCY_Q30),
+        settings.min_bandwidth_hz_q20,
+        settings.max_bandwidth_hz_q20,
+    )
+    omega_q22 = mul(bandwidth_hz_q20 << 5, _TAU_Q27)
+    inertia_omega_q24 = mul(omega_q22, settings.inertia_s_hz_q28) << 4
+    gains.proportional_q18 = mul(inertia_omega_q24, omega_q22) << 2
+    gains.derivative_q24 = mul(inertia_omega_q24, _DAMPING_Q28) << 2
+    # 10**6 is 15,625 * 2**6.
+    gains.integral_q30 = mul(bandwidth_hz_q20, _INTEGRAL_Q28) // 15_625 * period_us << 6
+
+
+@inline
+def reset_servo(servo: Servo) -> None:
+    servo.error = 0
+    servo.error_step = 0
+    servo.integral_q28 = 0
+    servo.arriving_q18 = 0
+    servo.torque_q18 = 0
+    for order in range(_HARMONICS):
+        harmonic = servo.harmonics[order]
+        harmonic.cosine = 0
+        harmonic.sine = 0
+        harmonic.lead = _FIRST_LEAD // (order + 1)
+
+
+@inline
+def _ripple(servo: Servo, reference: Reference, tables: Tables) -> int:
+    """Learn from the last error, and return the ripple expected now."""
+    # Half of the error per turn: each harmonic settles in about four turns.
+    lesson = clamp(servo.error, -_MAX_LESSON, _MAX_LESSON) >> 8
+    lesson = lesson * (reference.step >> 12) >> 11
+    if reference.frequency_hz_q20 < _MIN_LEARNING_HZ_Q20:
+        lesson = 0
+    ripple = 0
+    angle = 0
+    for order in range(_HARMONICS):
+        harmonic = servo.harmonics[order]
+        angle = (angle + reference.angle) & MASK
+        led = angle + harmonic.lead
+        # The lesson is below 2**16, and the amplitudes below 2**26.
+        cosine = harmonic.cosine + (lesson * (coarse_sine(tables, led + QUARTER_TURN) >> 16) >> 14)
+        sine = harmonic.sine + (lesson * (coarse_sine(tables, led) >> 16) >> 14)
+        cosine = clamp(cosine, -_MAX_RIPPLE, _MAX_RIPPLE)
+        sine = clamp(sine, -_MAX_RIPPLE, _MAX_RIPPLE)
+        harmonic.cosine = cosine
+        harmonic.sine = sine
+        ripple += (cosine >> 10) * (coarse_sine(tables, angle + QUARTER_TURN) >> 20)
+        ripple += (sine >> 10) * (coarse_sine(tables, angle) >> 20)
+    return ripple
+
+
+@inline
+def hold_phase(
+    servo: Servo, gains: Gains, reference: Reference, settings: Settings, tables: Tables
+) -> None:
+    # The tracker knows what the torque will do, so it can be slow, and quiet, without lagging.
+    step = servo.error_step + mul(servo.arriving_q18 << 10, settings.acceleration_q30 << 2)
+    surprise = reference.error - _ripple(servo, reference, tables) - servo.error - step
+    servo.error += step + mul(surprise, settings.tracker_angle_gain_q30)
+    step = clamp(step + mul(surprise, settings.tracker_rate_gain_q30), -1 << 26, 1 << 26)
+    servo.error_step = step
+
+    slip_hz_q24 = clamp(step >> 4, -1 << 19, 1 << 19) * (settings.rate_hz >> 2)
+    pull = clamp(0 - mul(servo.error, gains.proportional_q18), -_MAX_PULL_Q18, _MAX_PULL_Q18)
+    load = servo.integral_q28 >> 10
+    load += mul(reference.change_hz_q20 * settings.rate_hz, settings.inertia_s_hz_q28)
+    wanted = load + pull - mul(slip_hz_q24, gains.derivative_q24)
+    torque = clamp(wanted, -FULL_TORQUE_Q18, FULL_TORQUE_Q18)
+    if torque == wanted:
+        integral = servo.integral_q28 + mul(pull << 10, gains.integral_q30)
+        servo.integral_q28 = clamp(integral, -1 << 28, 1 << 28)
+    correcting = clamp(torque - load, -2 * FULL_TORQUE_Q18, 2 * FULL_TORQUE_Q18)
+    servo.arriving_q18 += mul(correcting - servo.arriving_q18, settings.drive_response_q30)
+    servo.torque_q18 = torque

@@ -1,0 +1,49 @@
+"""Lookup tables. Their values are worked out at build time and copied into the state at boot."""
+
+import math
+
+from rig.layout import Struct, array_of, build_time, inline
+
+# Beyond this sine of the rod's angle the tangent table is flat; rig files stay below 0.9.
+_MAX_ROD_SINE = 0.92
+
+
+@build_time
+def _crc32_of_byte(value: int) -> int:
+    for _ in range(8):
+        value = (value >> 1) ^ (0xEDB88320 if value & 1 else 0)
+    return (value ^ 0x80000000) - 0x80000000
+
+
+_SINE_Q30 = tuple(round(math.sin(math.tau * i / 1024) * 2**30) for i in range(1025))
+_LOG2_Q22 = tuple(round(math.log2(1 + i / 256) * 2**22) for i in range(257))
+_EXP2_Q29 = tuple(round(2 ** (i / 256) * 2**29) for i in range(257))
+_TANGENT_Q28 = tuple(
+    round(math.tan(math.asin(max(-_MAX_ROD_SINE, min(_MAX_ROD_SINE, i / 128 - 1)))) * 2**28)
+    for i in range(257)
+)
+_CRC32 = tuple(_crc32_of_byte(i) for i in range(256))
+
+
+class Tables(Struct):
+    """Each table to interpolate in has one entry more than it has intervals."""
+
+    log2_q22: list[int] = array_of(int, 257)  # of 1 to 2
+    exp2_q29: list[int] = array_of(int, 257)  # of 0 to 1
+    tangent_q28: list[int] = array_of(int, 257)  # of the angle whose sine is -1 to 1
+    crc32: list[int] = array_of(int, 256)
+    sine_q30: list[int] = array_of(int, 1025)  # of one turn
+
+
+@inline
+def fill_tables(tables: Tables) -> None:
+    for index, value in enumerate(_LOG2_Q22):
+        tables.log2_q22[index] = value
+    for index, value in enumerate(_EXP2_Q29):
+        tables.exp2_q29[index] = value
+    for index, value in enumerate(_TANGENT_Q28):
+        tables.tangent_q28[index] = value
+    for index, value in enumerate(_CRC32):
+        tables.crc32[index] = value
+    for index, value in enumerate(_SINE_Q30):
+        tables.sine_q30[index] = value
