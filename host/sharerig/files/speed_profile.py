@@ -18,7 +18,7 @@ _S_PER_UNIT = {"s": 1.0, "ms": 1e-3, "min": 60.0}
 _SPEED_UNITS = {"m/s": "m s|mps|m sec|m s 1", "km/h": "km h|kmh|kph|kmph|km hr", "mph": "mph|mi h"}
 _TIME_UNITS = {"s": "s|secs?|sek|seconds|sekunden", "ms": "ms|msec|millis", "min": "min|minutes"}
 _SPEED_WORDS = r"speed|veloci|geschw|vitesse|\b(v|sog)\b"
-_OTHER_SPEED_WORDS = r"engine|motor|pto|wind|\b(rpm|1 min)\b"
+_OTHER_SPEED_WORDS = r"engine|motor|\bwind|\b(pto|rpm|1 min)\b"
 _TIME_WORDS = r"time|zeit|temps|tiempo|elapsed|clock|^(t|utc|seconds|sekunden|millis)\b"
 _CLOCK = r"(?<![\d:])(\d{1,2}):([0-5]\d):([0-5]\d(?:[%s]\d+)?)"
 _DAY_S = 86_400.0
@@ -140,4 +140,5 @@ def _clock_times_s(lines: list[str]) -> NDArray[np.float64]:
             hours, minutes, seconds = (float(part.replace(",", ".")) for part in found.groups())
             times_s[i] = 3600 * hours + 60 * minutes + seconds
     midnights = np.cumsum(np.diff(times_s, prepend=np.nan) < 3600 - _DAY_S)
-    return times_s + _DAY_S * midnights
+    times_s += _DAY_S * midnights
+    return times_s

@@ -5,6 +5,7 @@ import csv
 import difflib
 import io
 import itertools
+import os
 import re
 import unicodedata
 from collections.abc import Callable, Iterator, Sequence
@@ -16,7 +17,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sharerig.errors import InputError
-from sharerig.files.table_layout import Layout, find_layout, split_rows
+from sharerig.files.table_layout import Layout, find_layout
 from sharerig.files.table_rows import RowParser
 from sharerig.files.text import detect_encoding
 
@@ -24,9 +25,10 @@ __all__ = ["Rows", "Table", "open_table", "read_table"]
 
 _HEAD_BYTES = 1 << 19
 _HEAD_LINES = 1000
-_CHUNK_CELLS = 60_000
+_BLOCK_CHARACTERS = 1 << 18
+_MAX_LINES_IN_CELL = 100
 # Digits are the same in all of these, so only the names of columns depend on the choice.
-_CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp850", "cp852")
+_CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1257", "cp850", "cp852", "cp932", "gbk", "utf-8")
 _BRACKETED_UNIT = re.compile(r"\s*[\[(]([^\[\]()]*)[\])]$")
 
 
@@ -75,22 +77,12 @@ class Table:
         parser = RowParser(str(self.path), layout, self.names, wanted, self._decimal)
         size = max(1, self.path.stat().st_size)
         with _opened(self.path, self._encoding) as file:
-            skipped = layout.lines_before_data
-            reader = split_rows(itertools.islice(file, skipped, None), layout.delimiter)
-            while True:
-                before = skipped + reader.line_num
-                try:
-                    rows = list(itertools.islice(reader, max(1, _CHUNK_CELLS // layout.width)))
-                except csv.Error as error:
-                    raise InputError(
-                        f"{self.path}, line {skipped + reader.line_num}: {error}. "
-                        "Look for an unclosed quotation mark above it"
-                    ) from None
-                if not rows:
-                    return
-                yield Rows(*parser.parse(rows, before, skipped + reader.line_num))
+            line = sum(1 for _ in itertools.islice(file, layout.lines_before_data))
+            while block := _next_block(file):
+                yield Rows(*parser.parse(block, line))
+                line += len(block)
                 if progress:
-                    progress(file.buffer.tell() / size)
+                    progress(os.lseek(file.fileno(), 0, os.SEEK_CUR) / size)
 
     def read(self, columns: Sequence[str]) -> Rows:
         """All rows at once."""
@@ -109,7 +101,9 @@ class Table:
                 with suppress(UnicodeError):
                     spellings.add(name.encode(page).decode(_CODE_PAGES[0], "replace"))
         keys = {_key(each) for each in spellings}
-        for row in (self.names, *self._layout.header_rows):
+        # In a single column, the row under the name might be a damaged value and no header.
+        other_rows = self._layout.header_rows if len(self.names) > 1 else []
+        for row in (self.names, *other_rows):
             for cells in (row, [_BRACKETED_UNIT.sub("", cell) for cell in row]):
                 if found := [i for i, cell in enumerate(cells) if cell and _key(cell) in keys]:
                     return found
@@ -156,7 +150,7 @@ def open_table(
         raise InputError(
             f"{path} cannot be read as {encoding!r}: name an encoding such as utf-8 or cp1250"
         ) from None
-    if re.search(r"[\x00-\x08]", head[:4096]):
+    if len(re.findall(r"[\x00-\x08]", head[:256])) > 4:
         raise InputError(f"{path} is not a text file. If it is a workbook, save the sheet as CSV")
     lines = io.StringIO(head).readlines()
     if len(head) == _HEAD_BYTES and len(lines) > 1:
@@ -180,6 +174,17 @@ def read_table(
     """The named columns of a CSV file, or all that hold numbers."""
     table = open_table(path, encoding=encoding, decimal=decimal)
     return table.read(table.numeric if columns is None else columns)
+
+
+def _next_block(file: io.TextIOWrapper) -> list[str]:
+    """Whole lines that do not end inside a quoted cell."""
+    block = file.readlines(_BLOCK_CHARACTERS)
+    if "".join(block).count('"') % 2:
+        for line in itertools.islice(file, _MAX_LINES_IN_CELL):
+            block.append(line)
+            if line.count('"') % 2:
+                break
+    return block
 
 
 def _key(name: str) -> str:

@@ -16,6 +16,10 @@ if TYPE_CHECKING:
 
 # Stands in for the delimiter of a file with one column.
 NO_DELIMITER = "\x1f"
+# Spaces also part words, so they count as a delimiter only above this share of numbers.
+_MOST_WORDS = 0.45
+# These stand where a number should, so they must not pass for a header.
+_FAILED_NUMBER = re.compile(r"[-+]?inf(inity)?|#[A-Z/0]+[!?]", re.IGNORECASE)
 _UNIT = re.compile(
     r"[\[(].*[\])]|[-%°]|°C|deg|rad|rpm|1/min|min|h|bar|psi|lbf?|kpm?|mph|µε|"
     r"(?:da|[µumckMG])?(?:N|N[ ·.*]?m|Pa|m|s|g|V|A|W|Hz)(?:/(?:s|h|m|V|mm|cm)\^?[2²]?)?"
@@ -47,6 +51,8 @@ def split_rows(lines: Iterable[str], delimiter: str) -> "Reader":
     """A CSV reader in which a run of spaces counts as one."""
     if delimiter == " ":
         lines = map(str.strip, lines)
+    elif delimiter == NO_DELIMITER:
+        lines = (line.lstrip(" \t") for line in lines)
     return csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
 
 
@@ -58,7 +64,7 @@ def filled_width(row: list[str]) -> int:
 def _kind(cell: str) -> _Kind:
     if is_gap(cell):
         return _Kind.GAP
-    if possible_marks(cell):
+    if possible_marks(cell) or _FAILED_NUMBER.fullmatch(tidy(cell)):
         return _Kind.NUMBER
     return _Kind.STAMP if tidy(cell)[0].isdigit() else _Kind.TEXT
 
@@ -82,7 +88,7 @@ def _delimiter(lines: list[str], decimal: str | None, source: str) -> str:
         if _number_share(body, delimiter):
             return delimiter
     delimiter = max(", ", key=lambda each: _number_share(body, each))
-    if not _number_share(body, delimiter):
+    if _number_share(body, delimiter) <= (_MOST_WORDS if delimiter == " " else 0):
         return NO_DELIMITER
     parted = [line for line in body if delimiter in line.strip() and not line[0].isalpha()]
     if not parted or not all(possible_marks(line) for line in parted):
@@ -142,7 +148,7 @@ def find_layout(lines: list[str], decimal: str | None, source: str) -> Layout:
     body = [i for i, row in enumerate(kinds) if _Kind.NUMBER in row and rows[i][0][:1] != "#"]
     if not body:
         raise InputError(
-            f"{source}: found no numbers in the first {len(lines)} lines. Give one value a cell, "
+            f"{source}: found no numbers up to line {len(lines)}. Give one value a cell, "
             "without its unit, and part the cells by commas, semicolons or tabs"
         )
     late = body[len(body) // 2 :]
@@ -160,8 +166,10 @@ def find_layout(lines: list[str], decimal: str | None, source: str) -> Layout:
         default=None,
     )
     start = above[-1] + 1 if above else first
-    # A note on a line of its own, between the header and the data, is no row.
-    while start < first and _Kind.NUMBER not in kinds[start] and _Kind.TEXT in kinds[start]:
+    # A note or a row of dashes between the header and the data is no row.
+    while start < first and _Kind.NUMBER not in kinds[start]:
+        if _Kind.TEXT not in kinds[start] and "".join(rows[start]).strip("-"):
+            break
         start += 1
     width = filled_width(names) if names else max(filled_width(row) for row in rows[start:])
     return Layout(

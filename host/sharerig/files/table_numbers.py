@@ -24,7 +24,7 @@ OTHER_MARK = {".": ",", ",": "."}
 
 def tidy(cell: str) -> str:
     """The cell without padding, and with plain minus signs and spaces."""
-    return cell.translate(_TYPOGRAPHY).strip(" \t\r\n\u200b\ufeff\x1a")
+    return cell.translate(_TYPOGRAPHY).strip(" \t\r\n\u200b\ufeff\x1a\0")
 
 
 def is_gap(cell: str) -> bool:
@@ -59,11 +59,11 @@ def parse_cell(cell: str, mark: str) -> float | None:
 
 def parse_plain(cells: list[str], mark: str) -> NDArray[np.float64] | None:
     """All cells at once, or None if any of them needs `parse_cell`."""
-    text = "\0".join(cells)
+    text = "".join(cells)
     if OTHER_MARK[mark] in text or "_" in text:
         return None
     if mark == ",":
-        cells = text.replace(",", ".").split("\0")
+        cells = [cell.replace(",", ".") for cell in cells]
     try:
         values = np.array([float(cell or "nan") for cell in cells])
     except ValueError:

@@ -1,5 +1,6 @@
 """Turns the data rows of a CSV file into numbers, and refuses rows that would be misread."""
 
+import csv
 import itertools
 from collections.abc import Mapping, Sequence
 
@@ -8,9 +9,10 @@ from numpy.typing import NDArray
 
 from sharerig.errors import InputError
 from sharerig.files import table_numbers as numbers
-from sharerig.files.table_layout import NO_DELIMITER, Layout, filled_width
+from sharerig.files.table_layout import NO_DELIMITER, Layout, filled_width, split_rows
 
 _Columns = dict[str, NDArray[np.float64]]
+_NUMBER_STARTS = frozenset("0123456789+-.")
 _MARK_NAMES = {".": "point", ",": "comma"}
 
 
@@ -29,18 +31,25 @@ class RowParser:
         self._layout = layout
         self._names = names
         self._wanted = wanted
-        self._marks = dict.fromkeys(wanted.values(), decimal)
+        self._marks: dict[int, str | None] = dict.fromkeys(wanted.values(), decimal)
         self._footer: tuple[int, str] | None = None
         # A word in a first column of numbers gives away a row such as "Total;;512".
         self._first_is_numeric = 0 in layout.numeric
 
-    def parse(
-        self, rows: list[list[str]], line_before: int, last_line: int
-    ) -> tuple[_Columns, NDArray[np.int64]]:
-        """The wanted columns of these rows, and the line of each row that was kept."""
-        if last_line - line_before == len(rows):
-            lines = np.arange(line_before + 1, last_line + 1)
-        else:
+    def parse(self, block: list[str], line_before: int) -> tuple[_Columns, NDArray[np.int64]]:
+        """The wanted columns of these lines, and the line of each row that was kept."""
+        lines = np.arange(line_before + 1, line_before + 1 + len(block))
+        if columns := self._parse_regular(block):
+            return columns, lines
+        reader = split_rows(block, self._layout.delimiter)
+        try:
+            rows = list(reader)
+        except csv.Error as error:
+            raise InputError(
+                f"{self._source}, line {line_before + reader.line_num}: {error}. "
+                "Look for an unclosed quotation mark above it"
+            ) from None
+        if len(rows) != len(block):
             lines = self._lines_of_wrapped_rows(rows, line_before)
         doubtful = self._doubtful(rows)
         if doubtful:
@@ -55,6 +64,45 @@ class RowParser:
             )
         columns = {name: self._column(rows, lines, index) for name, index in self._wanted.items()}
         return columns, lines
+
+    def _parse_regular(self, block: list[str]) -> _Columns | None:
+        """Several times faster, for lines that all have a plain number in each wanted cell."""
+        delimiter, width = self._layout.delimiter, self._layout.width
+        if delimiter == " ":
+            widths = {len(line.split()) for line in block}
+        else:
+            widths = {
+                count + 1 for count in set(map(str.count, block, itertools.repeat(delimiter)))
+            }
+        text = "".join(block)
+        if delimiter != " " and text.count(delimiter + "\n") == len(block):
+            widths = {width if each == width + 1 else each for each in widths}
+        marks = set(self._marks.values()) - {None}
+        if widths != {width} or len(marks) > 1 or self._footer or "#" in text or text.isspace():
+            return None
+        starts = {line.lstrip(' "')[:1] for line in block}
+        if self._first_is_numeric and not starts <= _NUMBER_STARTS:
+            return None
+        # A mark that has not been settled must fail here, and go to `_find_mark`.
+        if marks != {"."}:
+            text = text.replace(".", "?")
+        if marks == {","} and delimiter != ",":
+            text = text.replace(",", ".")
+        used = sorted(self._marks)
+        try:
+            values = np.loadtxt(
+                text.split("\n"),
+                delimiter=None if delimiter == " " else delimiter,
+                usecols=used,
+                quotechar='"',
+                comments=None,
+                ndmin=2,
+            )
+        except ValueError:
+            return None
+        if len(values) != len(block) or np.isinf(values).any():
+            return None
+        return {name: values[:, used.index(index)] for name, index in self._wanted.items()}
 
     def _doubtful(self, rows: list[list[str]]) -> list[int]:
         """The rows that are not plainly data: of the full width and starting like a number."""

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import TypeVar, cast
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -41,13 +41,15 @@ class SliderCrank:
         """Travel up and rearward from mid-stroke."""
         across_m = self.radius_m * np.sin(angle_rad) + self.offset_m
         along_m = self.radius_m * np.cos(angle_rad) + np.sqrt(self.rod_m**2 - across_m**2)
-        return cast(_Angle, (self._reach_m(+1) + self._reach_m(-1)) / 2 - along_m)
+        travel_m: _Angle = (self._reach_m(+1) + self._reach_m(-1)) / 2 - along_m
+        return travel_m
 
     def slope_m(self, angle_rad: _Angle) -> _Angle:
         """d travel / d angle: times the crank's speed in rad/s, the share's speed."""
         sin_m, cos_m = self.radius_m * np.sin(angle_rad), self.radius_m * np.cos(angle_rad)
         across_m = sin_m + self.offset_m
-        return cast(_Angle, sin_m + across_m * cos_m / np.sqrt(self.rod_m**2 - across_m**2))
+        slope_m: _Angle = sin_m + across_m * cos_m / np.sqrt(self.rod_m**2 - across_m**2)
+        return slope_m
 
     def curvature_m(self, angle_rad: _Angle) -> _Angle:
         """d² travel / d angle²: times the square of a steady speed, the share's acceleration."""
@@ -55,7 +57,8 @@ class SliderCrank:
         across_m = sin_m + self.offset_m
         along_m = np.sqrt(self.rod_m**2 - across_m**2)
         rod_part_m = (self.rod_m * cos_m) ** 2 / along_m**3 - across_m * sin_m / along_m
-        return cast(_Angle, cos_m + rod_part_m)
+        curvature_m: _Angle = cos_m + rod_part_m
+        return curvature_m
 
     def release_angle_rad(
         self, frequency_hz: float, share_angle_rad: float, throw_angle_rad: float
