@@ -21,7 +21,10 @@ def read_positions_m(
     table = open_table(path, decimal=decimal)
     section = table.find("section")
     counters = {table.find(name) for name in _COUNTER_NAMES}
-    names = [name for name in table.numeric if name != section and name not in counters]
+    # "Section 2" is a section if "Section 1" is, even when its cells cannot be read.
+    stems = {re.sub(r"\d", "", name) for name in table.numeric if name not in (section, *counters)}
+    names = [name for name in table.names if re.sub(r"\d", "", name) in stems - {""}]
+    names = names or [name for name in table.numeric if name.isdigit()]
     if section and len(names) > 1:
         names = [name for name in names if name.lower().startswith("position")] or names
     if not names or (section and len(names) > 1):

@@ -12,7 +12,7 @@ from sharerig.machines.fatigue.classed import (
     choose_class_width,
 )
 from sharerig.machines.fatigue.matrix import MEAN_STRESS_FACTOR, RangeMatrix
-from sharerig.machines.fatigue.spectrum import DEFAULT_EXPONENT, MAX_LOAD, Spectrum
+from sharerig.machines.fatigue.spectrum import DEFAULT_EXPONENT, MAX_EXPONENT, MAX_LOAD, Spectrum
 from sharerig.machines.fatigue.unclassed import LoadSpectrum, LoadSpectrumCounter, mark_gaps
 
 # By Procházka's numbers. "11z" and "astm" are not among his eight.
@@ -81,11 +81,7 @@ def count_chunks(
 
     `read` gives its chunks, and is called twice: the classes depend on the whole record.
     """
-    if class_width is not None:
-        check_between("the class width", class_width, 1 / MAX_LOAD, MAX_LOAD)
-    if zero is not None:
-        check_between("the zero", zero, -MAX_LOAD, MAX_LOAD)
-    check_between("the mean-stress factor", mean_stress_factor, 0, 1)
+    check_settings(class_width, zero, exponent, mean_stress_factor)
     unclassed = LoadSpectrumCounter(exponent)
     for chunk in read():
         unclassed.add(chunk)
@@ -107,6 +103,18 @@ def count_chunks(
     }
     warnings = _warnings(load, classed.classes, matrix, zero)
     return CycleCount(load, classed.classes, matrix, {m: spectra[m] for m in METHODS}, warnings)
+
+
+def check_settings(
+    class_width: float | None, zero: float | None, exponent: float, mean_stress_factor: float
+) -> None:
+    """Refuse what can be refused before a long record is read."""
+    if class_width is not None:
+        check_between("the class width", class_width, 1 / MAX_LOAD, MAX_LOAD)
+    if zero is not None:
+        check_between("the zero", zero, -MAX_LOAD, MAX_LOAD)
+    check_between("the mean-stress factor", mean_stress_factor, 0, 1)
+    check_between("the exponent", exponent, 1, MAX_EXPONENT)
 
 
 def _warnings(

@@ -74,8 +74,8 @@ class ClassedCounter:
         self._count(np.array([math.nan]))
         low, high = np.nonzero(self._rises)
         matrix = RangeMatrix(
-            low + self._lowest,
-            high + self._lowest,
+            low.astype(np.float64) + self._lowest,
+            high.astype(np.float64) + self._lowest,
             self._rises[low, high].astype(np.float64),
             self._zero_class,
             self._width,

@@ -32,7 +32,8 @@ class Reversals:
         keep = ~(((before < point) & (point < after)) | ((before > point) & (point > after)))
         if not self._keep_ends:
             keep &= ~(np.isnan(before) | np.isnan(after))
-        return point[keep]
+        kept: Floats = point[keep]
+        return kept
 
 
 class Rainflow:

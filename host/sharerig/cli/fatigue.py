@@ -1,0 +1,81 @@
+"""`sharerig fatigue`: count load cycles and compare their damage."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from sharerig.errors import InputError
+
+
+def fatigue(
+    file: Annotated[Path, typer.Argument(help="A recording or a CSV file.")],
+    column: Annotated[str, typer.Option(help="The load's column; in a CSV file also its number.")],
+    class_width: Annotated[
+        float | None, typer.Option(help="In the column's unit.", show_default="11 to 18 classes")
+    ] = None,
+    zero: Annotated[
+        float | None,
+        typer.Option(help="The dynamic zero, in the column's unit.", show_default="the mean"),
+    ] = None,
+    exponent: Annotated[float, typer.Option(help="Of the S-N line.")] = 4.0,
+    mean_stress_factor: Annotated[
+        float,
+        typer.Option(help="The share of a mean that counts as amplitude.", show_default="1/3"),
+    ] = 1 / 3,
+    reference_cycles: Annotated[
+        float | None,
+        typer.Option(help="For the equivalent amplitude.", show_default="those of method 1"),
+    ] = None,
+    sn_amplitude: Annotated[
+        float | None, typer.Option(help="For a life: an amplitude on the S-N line.")
+    ] = None,
+    sn_cycles: Annotated[
+        float | None, typer.Option(help="For a life: the cycles to failure at that amplitude.")
+    ] = None,
+    step: Annotated[int | None, typer.Option(help="Count only this step of the plan.")] = None,
+    decimal: Annotated[
+        str | None, typer.Option(help="'.' or ',', if the CSV file leaves it open.")
+    ] = None,
+    encoding: Annotated[str | None, typer.Option(help="Of the CSV file, such as cp1250.")] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print JSON at full precision.")] = False,
+    out: Annotated[Path | None, typer.Option(help="Also write a page with plots.")] = None,
+) -> None:
+    """Count load cycles by every method, and compare their damage."""
+    from rich.console import Console
+    from rich.progress import Progress
+
+    from sharerig.calc.fatigue import analyse_file
+    from sharerig.machines.fatigue import SnCurve
+
+    curve = None
+    if sn_amplitude is not None and sn_cycles is not None:
+        curve = SnCurve(sn_amplitude, sn_cycles)
+    elif sn_amplitude is not None or sn_cycles is not None:
+        raise InputError("a life needs both --sn-amplitude and --sn-cycles")
+    if out and out.exists() and file.exists() and out.samefile(file):
+        raise InputError(f"{out}: the page would overwrite the input. Give --out another name")
+
+    console = Console(stderr=True)
+    with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
+        task = bar.add_task("Counting", total=1)
+        result = analyse_file(
+            file,
+            column,
+            class_width=class_width,
+            zero=zero,
+            exponent=exponent,
+            mean_stress_factor=mean_stress_factor,
+            reference_cycles=reference_cycles,
+            sn_curve=curve,
+            step=step,
+            encoding=encoding,
+            decimal=decimal,
+            progress=lambda share: bar.update(task, completed=share),
+        )
+    if out:
+        result.write_html(out)
+    if as_json:
+        print(result.to_json())
+    else:
+        result.print()
