@@ -172,8 +172,11 @@ class Plant:
         )
 
     def _draft_n(self) -> float:
-        deviation = self._draft_deviation * self._draft_decay
-        self._draft_deviation = deviation = deviation + self._draft_renewal * self._draft_noise()
+        deviation = self._draft_deviation
+        # A standing carriage meets no new soil; a draft that still varied would rock the crank.
+        if self.carriage_m_s:
+            deviation = deviation * self._draft_decay + self._draft_renewal * self._draft_noise()
+            self._draft_deviation = deviation
         soil = self._actual.soil
         return max(soil.draft_n * (1 + soil.draft_scatter * deviation), 0.0)
 
