@@ -33,7 +33,8 @@ _USED_IN: dict[str, tuple[Mode, ...]] = {
     "amplitude_mm": ("design", "frequency", "manual"),
     "frequency_hz": ("manual",),
     "throw_number": ("design", "stroke"),
-    "release_angle_deg": ("design", "stroke"),
+    # The trim works through the amplitude. In design mode it would need the links to move.
+    "release_angle_deg": ("stroke",),
 }
 
 
@@ -160,8 +161,8 @@ class Plan(Document):
         modes = {step.mode or self.mode for step in steps}
         if self.release_angle_deg is not None and modes.isdisjoint(_USED_IN["release_angle_deg"]):
             raise ValueError(
-                "release_angle_deg trims the throw number, which only the modes design and "
-                "stroke can set. Change the mode, or remove the key"
+                'release_angle_deg needs mode = "stroke", the only one in which the rig can trim '
+                "its throw number. Set that, or remove the key"
             )
         if self.frequency_hz is not None and "manual" not in modes:
             raise ValueError('frequency_hz needs mode = "manual". Set that, or remove the key')

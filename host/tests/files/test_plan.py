@@ -45,7 +45,7 @@ def test_a_step_inherits_only_what_its_mode_uses(load):
     segments = load(top + "".join(steps) + "throw_number = 2.5").segments()
     assert [
         (s.amplitude_mm, s.frequency_hz, s.throw_number, s.release_angle_deg) for s in segments
-    ] == [(None, None, 2, 110), (30, 0, 2, None), (30, None, 2.5, 110)]
+    ] == [(None, None, 2, 110), (30, 0, 2, None), (30, None, 2.5, None)]
 
 
 def test_a_sweep_repeats_whole_passes_after_the_steps(load):
@@ -86,7 +86,9 @@ def test_other_sweeps_keep_the_plans_mode(load):
         (STEP + 'mode = "manual"', "needs frequency_hz"),
         (STEP + "frequency_hz = 8", "no effect in frequency mode"),
         ("frequency_hz = 8\n" + STEP, 'needs mode = "manual"'),
-        ("release_angle_deg = 110\n" + STEP, "design and stroke"),
+        ("release_angle_deg = 110\n" + STEP, 'needs mode = "stroke"'),
+        ('mode = "design"\nrelease_angle_deg = 110\n' + STEP, 'needs mode = "stroke"'),
+        (STEP + 'mode = "design"\nrelease_angle_deg = 110', "no effect in design mode"),
         (STEP + 'speed_profile = "a.csv"', "not both"),
         (STEP + 'speed_unit = "mph"', "need a speed_profile"),
         ("[[step]]\nspeed_points = [[0, 1], [2, 1], [2, 2]]", "time must rise"),
@@ -114,7 +116,7 @@ def test_a_message_gives_file_key_and_reason(load, text, words):
         (STEP + "amplitude_mm = 30", FIXED, "fixed at 40"),
         (STEP + 'inject = "stroke_stuck"', FIXED, "would do nothing"),
         ('speed_source = "sensor"\n' + STEP, {"speed_sensor": None}, "speed_sensor"),
-        (STEP + 'mode = "design"\nrelease_angle_deg = 110', {"load_cells": {}}, "normal load cell"),
+        (STEP + 'mode = "stroke"\nrelease_angle_deg = 110', {"load_cells": {}}, "normal load cell"),
         (
             SWEEP + "values = [8, 13]",
             {"limits": {"max_frequency_hz": 12, "max_rod_force_n": 1e4}},

@@ -44,7 +44,7 @@ def test_the_starter_files_show_every_key_in_a_form_that_works(tmp_path):
         path.write_text(re.sub(r"(?m)^# (?=\w+ = |\[)", "", text), "utf-8")
     assert load_rig(rig).for_plant().crank.inertia_kg_m2 == 1.5
     (tmp_path / "field.csv").write_text("Time,Radar speed\n0,5.4\n1,5.4\n")
-    plan.write_text(plan.read_text("utf-8").replace('\nmode = "frequency"', '\nmode = "design"'))
+    plan.write_text(plan.read_text("utf-8").replace('\nmode = "frequency"', '\nmode = "stroke"'))
     assert load_plan(plan).segments()[2].speed_m_s == 1.5
 
 
