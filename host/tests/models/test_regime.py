@@ -123,4 +123,4 @@ def test_the_command_prints_json_without_loading_numpy():
         "warnings": [],
     }
     assert "numpy" not in done.stderr
-    assert "pydantic" not in done.stderr
+    assert "sharerig.files" not in done.stderr
