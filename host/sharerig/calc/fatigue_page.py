@@ -10,6 +10,7 @@ import numpy as np
 
 from sharerig import pages
 from sharerig.machines.fatigue import METHODS, CycleCount, RangeMatrix, SnCurve
+from sharerig.machines.fatigue.spectrum import STAIRCASE_START
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -114,21 +115,15 @@ def _draw_spectra(count: CycleCount, unit: str, figure: Figure) -> None:
     panels = figure.subplots(1, 2, sharex=True, sharey=True)
     for axes, (title, methods) in zip(panels, _PANELS.items(), strict=True):
         for index, method in enumerate(methods):
-            spectrum = count.spectra[method]
-            # Method 6 can go back to no cycles at all, which a logarithmic axis cannot show.
-            shown = spectrum.cumulative > 0
-            cycles, amplitudes = spectrum.cumulative[shown][::-1], spectrum.amplitudes[shown][::-1]
-            axes.step(
-                np.concatenate([[0.3], cycles, cycles[-1:]]) if len(cycles) else [],
-                np.concatenate([amplitudes[:1], amplitudes, [0]]) if len(cycles) else [],
-                where="pre",
+            axes.plot(
+                *count.spectra[method].staircase(),
                 label=f"{method}  {METHODS[method]}",
                 linestyle="dashed" if index % 2 else "solid",
             )
         axes.set(title=title, xlabel="Cycles")
         axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.17))
     most = max(spectrum.total_cycles for spectrum in count.spectra.values())
-    panels[0].set(xlim=(0.3, 1.5 * most), xscale="log", ylim=(0, None))
+    panels[0].set(xlim=(STAIRCASE_START, 1.5 * most), xscale="log", ylim=(0, None))
     panels[0].set_ylabel(_with_unit("Amplitude", unit))
 
 

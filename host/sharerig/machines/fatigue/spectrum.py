@@ -14,6 +14,8 @@ DEFAULT_EXPONENT = 4.0
 # Together these keep a load to the power of the exponent inside a float: 1e14**20 = 1e280.
 MAX_EXPONENT = 20.0
 MAX_LOAD = 1e14
+# Left of half a cycle, the least count there is, so that the highest step has a width.
+STAIRCASE_START = 0.3
 
 
 @dataclass(frozen=True)
@@ -58,6 +60,16 @@ class Spectrum:
     def cumulative(self) -> Floats:
         """Cycles at or above each amplitude."""
         return np.cumsum(self.cycles[::-1])[::-1]
+
+    def staircase(self) -> tuple[Floats, Floats]:
+        """Cycles and amplitudes at the corners of the cumulative spectrum, for a log axis."""
+        # Method 6 can fall back to no cycles at all, which such an axis cannot show.
+        shown = self.cumulative > 0
+        if not shown.any():
+            return np.empty(0), np.empty(0)
+        cycles = np.repeat(self.cumulative[shown][::-1], 2)
+        amplitudes = np.repeat(self.amplitudes[shown][::-1], 2)
+        return np.append(STAIRCASE_START, cycles), np.append(amplitudes, 0.0)
 
     def equivalent_amplitude(self, cycles: float) -> float:
         """The constant amplitude that does the same damage in so many cycles."""
