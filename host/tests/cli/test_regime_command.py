@@ -51,7 +51,7 @@ def test_a_warning_is_shown_in_both_forms_and_is_no_failure(cli):
         (("--amplitude", "nan"), "not nan"),
         (("--amplitude", 40, "--throw-number", 1), "never leaves"),
         (("--throw-angle", 70), "below 70°"),
-        (("--amplitude", "40,5"), "40,5"),
+        (("--amplitude", "40,5"), "valid"),
     ],
 )
 def test_a_refusal_gives_its_reason_on_standard_error(cli, options, words):
