@@ -1,0 +1,1 @@
+"""Pin maps, the files that go on a board, and putting them there."""
