@@ -1,0 +1,54 @@
+"""A file that grows by whole pieces, so that a full disk leaves no half of one."""
+
+import contextlib
+import os
+from os import PathLike
+
+from sharerig.errors import InputError
+
+
+class Sink:
+    """Collects what is written, and hands it to the operating system in `flush`."""
+
+    def __init__(self, path: str | PathLike[str], overwrite: bool) -> None:
+        try:
+            self._file = open(path, "wb" if overwrite else "xb", buffering=0)  # noqa: SIM115
+        except FileExistsError:
+            raise InputError(
+                f"{path} exists already. Choose another name, or ask to overwrite it"
+            ) from None
+        except FileNotFoundError:
+            raise InputError(f"{path}: its folder does not exist. Create it first") from None
+        except OSError as error:
+            raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+        self._path = os.fspath(path)
+        self._held = bytearray()
+        self._size = 0
+
+    def write(self, data: bytes) -> None:
+        self._held += data
+
+    def tell(self) -> int:
+        return self._size + len(self._held)
+
+    def flush(self) -> None:
+        data, self._held = memoryview(self._held), bytearray()
+        written = 0
+        try:
+            while written < len(data):
+                written += self._file.write(data[written:])
+        except OSError as error:
+            with contextlib.suppress(OSError):
+                self._file.truncate(self._size)
+                self._file.seek(self._size)
+            raise OSError(error.errno, error.strerror, self._path) from None
+        self._size += written
+
+    def sync(self) -> None:
+        """Wait until the disk has it. A pipe, and some network drives, cannot say."""
+        with contextlib.suppress(OSError):
+            os.fsync(self._file.fileno())
+
+    def close(self) -> None:
+        with contextlib.suppress(OSError):
+            self._file.close()
