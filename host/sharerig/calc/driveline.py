@@ -54,7 +54,7 @@ class Inputs(Document):
     radius_to_rod: float = Driveline.radius_to_rod
     offset_to_rod: float = Driveline.offset_to_rod
     turns: int = Field(default=80, ge=8, le=2000)
-    steps_per_turn: int = Field(default=1440, ge=90, le=100_000)
+    steps_per_turn: int = Field(default=720, ge=90, le=100_000)
 
     def line(self) -> Driveline:
         """The drive line that these inputs describe."""

@@ -4,6 +4,7 @@ import math
 import multiprocessing
 import os
 import signal
+import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor, as_completed
 from concurrent.futures.process import BrokenProcessPool
@@ -36,13 +37,8 @@ def run_cases(
             responses.append(_respond(line, turns, steps_per_turn))
             report(len(responses), len(lines))
         return responses
-    # Spawned, since forking is unsafe beside the progress bar's thread. Ctrl-C is for the parent.
-    pool = ProcessPoolExecutor(
-        workers,
-        multiprocessing.get_context("spawn"),
-        initializer=signal.signal,
-        initargs=(signal.SIGINT, signal.SIG_IGN),
-    )
+    # Spawned, since forking is unsafe beside the progress bar's thread.
+    pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _start_worker)
     try:
         futures = [pool.submit(_respond, line, turns, steps_per_turn) for line in lines]
         for done, future in enumerate(as_completed(futures), 1):
@@ -77,6 +73,18 @@ def parse_sweep(text: str) -> tuple[str, list[float]]:
         raise InputError(f"the sweep's COUNT is {count:g}: give a whole number, 2 to {MAX_CASES}")
     shares = (index / (count - 1) for index in range(int(count)))
     return key.strip(), [first * (1 - share) + last * share for share in shares]
+
+
+def _start_worker() -> None:
+    """Leave Ctrl-C to the parent, and do not outlive one that was killed."""
+
+    def end_with_parent() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=end_with_parent, daemon=True).start()
 
 
 def _respond(line: Driveline, turns: int, steps_per_turn: int) -> Response:

@@ -87,7 +87,11 @@ def case_blocks(
         pages.Notes(notes),
     ]
     if comparisons:
-        blocks += [pages.Heading("Beside the paper"), _table("Table III", comparisons)]
+        blocks += [
+            pages.Heading("Beside the paper"),
+            _table("Table III", comparisons),
+            pages.Text("For tables IV and V, not all of which reproduce, give --published."),
+        ]
     return blocks
 
 
@@ -95,7 +99,7 @@ def sweep_blocks(
     parameter: str, lines: Sequence[Driveline], responses: Sequence[Response]
 ) -> list[pages.Block]:
     """The peak loads over one parameter."""
-    columns = ("Tension, N", "Compression, N", "Belt torque, N·m", "Natural, rad/s", "Motion")
+    columns = ("Tension, N", "Compression, N", "Max belt torque, N·m", "Natural, rad/s", "Motion")
     rows: list[tuple[pages.Cell, ...]] = [
         (
             getattr(line, parameter),
@@ -149,14 +153,14 @@ def _table(title: str, comparisons: Sequence[Comparison]) -> pages.Table:
             row.case,
             row.quantity,
             row.unit,
-            row.published,
+            f"{row.published:g}",
             row.model,
-            row.tolerance,
+            f"{row.tolerance:.3g}",
             pages.Mark("agrees", "pass") if row.agrees else pages.Mark("missed", "fail"),
         )
         for row in comparisons
     ]
-    columns = ("Case", "Quantity", "Unit", "Published", "Model", "Tolerance", "")
+    columns = ("Case", "Quantity", "Unit", "Published", "Model", "Tolerance, ±", "Result")
     return pages.Table(title, columns, rows, _TOLERANCE_NOTE)
 
 
@@ -188,7 +192,7 @@ def _draw_sweep(
         axes.scatter(values, peaks, s=22, facecolors=faces, edgecolors=colour, zorder=3)
     forces.set(ylabel="Knife-head force, N", ylim=(0, None))
     forces.legend()
-    torques.set(ylabel="Belt torque, N·m", ylim=(0, None))
+    torques.set(ylabel="Max belt torque, N·m", ylim=(0, None))
     ratios.plot(values, [lines[index].resonance_ratio for index in order], color="C6")
     ratios.axhline(1, color="C1", linestyle="--", label="Resonance without backlash")
     ratios.set(xlabel=parameter, ylabel="Excitation / natural")

@@ -1,5 +1,6 @@
 """`calc linkage`: analyse a four-bar, or size one for a straight-running tip."""
 
+import cmath
 import math
 
 from sharerig.calc.linkage_file import Inputs, Surface, SynthesisInputs, load
@@ -36,6 +37,7 @@ def _data(found: Study) -> dict[str, object]:
         "coupler_m": linkage.coupler_m,
         "rocker_m": linkage.rocker_m,
         "frame_m": linkage.frame_m,
+        "frame_angle_deg": math.degrees(cmath.phase(linkage.b0 - linkage.a0)),
         "branch": linkage.branch,
         "crank_angle_deg": math.degrees(pose.crank_angle_rad),
         "position": poles.position,
@@ -134,7 +136,7 @@ def _throw_warnings(swing: Swing) -> list[str]:
             "A flight outlasts a cycle (throw number above 3.3)",
             [t.throw_number > MAX_THROW_NUMBER for t in throws],
         ),
-        ("Soil is thrown towards the tip", [t.throw_angle_rad > math.pi / 2 for t in throws]),
+        ("Soil is thrown towards the tip", [t.throw_angle_rad < -1e-9 for t in throws]),
     ):
         places = [s.distance_m for s, flag in zip(swing.stations, flags, strict=True) if flag]
         if places:

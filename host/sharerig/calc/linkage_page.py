@@ -118,7 +118,8 @@ def _throw(found: Study, swing: Swing) -> list[pages.Block]:
                 )
                 for station in swing.stations
             ],
-            "The throw number follows the whole swing. The last column is for a straight path.",
+            "The throw number follows the whole swing. The last column is for a straight path. "
+            "At a negative throw angle soil is thrown towards the tip.",
         ),
         pages.Plot("Along share and grate", partial(plots.draw_throw, swing), height_in=3.2),
         pages.Table(

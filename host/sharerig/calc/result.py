@@ -66,6 +66,8 @@ def _input_rows(inputs: Mapping[str, Any], prefix: str) -> list[tuple[str, str]]
     for key, value in inputs.items():
         if isinstance(value, Mapping):
             rows += _input_rows(value, f"{prefix}{key}.")
+        elif isinstance(value, float):
+            rows.append((prefix + key, f"{value:.12g}"))
         elif value is not None and key != "format":
             rows.append((prefix + key, json.dumps(value, ensure_ascii=False)))
     return rows

@@ -7,8 +7,8 @@ from sharerig.calc.result import Result
 from sharerig.calc.share_design import Design, Inputs, design
 from sharerig.calc.share_page import blocks
 from sharerig.calc.share_rig import write_rig
-from sharerig.machines.share_flight import Release
-from sharerig.models.regime import MAX_THROW_NUMBER
+from sharerig.machines.share_flight import Release, least_energy_slope_rad
+from sharerig.models.advice import regime_warnings
 
 __all__ = ["Inputs", "calculate", "write_rig"]
 
@@ -47,6 +47,7 @@ def _data(found: Design) -> dict[str, object]:
         "amplitude_mm": point.amplitude_m * 1000,
         "throw_angle_deg": math.degrees(point.throw_angle_rad),
         "throw_number": point.throw_number,
+        "least_energy_share_angle_deg": math.degrees(least_energy_slope_rad(point.throw_angle_rad)),
         "release_angle_deg": math.degrees(point.release_angle_rad),
         "throw_speed_m_s": flight.throw_speed_m_s,
         "forward": _release(found.forward),
@@ -89,28 +90,7 @@ def _release(release: Release) -> dict[str, float]:
 
 def _warnings(found: Design) -> list[str]:
     inputs, point = found.inputs, found.point
-    beta_deg = round(math.degrees(point.throw_angle_rad), 9)
-    setting = "amplitude_mm" if found.mode == "design" else "throw_angle_deg"
     cases = [
-        (
-            beta_deg < 10,
-            f"The throw angle of {beta_deg:.3g}° is below the paper's 10 to 15°: the soil may "
-            f"slide without being thrown. Raise {setting}.",
-        ),
-        (
-            beta_deg > 15,
-            f"The throw angle of {beta_deg:.3g}° is above the paper's 10 to 15°. Lower {setting}.",
-        ),
-        (
-            inputs.share_angle_deg > 25,
-            f"The share angle of {inputs.share_angle_deg:g}° is above the paper's 25°: soil "
-            "slides forward.",
-        ),
-        (
-            point.throw_number > MAX_THROW_NUMBER,
-            f"The throw number of {point.throw_number:.3g} is above 3.3: a flight outlasts a turn, "
-            "so conveying collapses and power climbs. No conveying speed is given.",
-        ),
         (
             not 250 <= inputs.nest_width_mm <= 375,
             f"The nest width of {inputs.nest_width_mm:g} mm is outside the paper's 250 to 375 mm.",
@@ -126,6 +106,11 @@ def _warnings(found: Design) -> list[str]:
             "are rough. Lengthen them.",
         ),
         (
+            found.leaves.width_m > found.section.width_m / 2,
+            f"Each leaf would be {found.leaves.width_m * 1000:.0f} mm wide, over half the share. "
+            "Lengthen the leaves, or set leaf_max_width_mm and add a torsion spring.",
+        ),
+        (
             found.saving(with_soil=False) < 0,
             "Out of the soil this spring costs more idle power than it saves.",
         ),
@@ -134,4 +119,4 @@ def _warnings(found: Design) -> list[str]:
         (math.isnan(release.angle_rad), f"Turning {way}, the real crank throws nothing.")
         for way, release in (("forward", found.forward), ("in reverse", found.reverse))
     ]
-    return [text for applies, text in cases if applies]
+    return regime_warnings(point) + [text for applies, text in cases if applies]

@@ -76,7 +76,10 @@ class Design:
 
 def design(inputs: Inputs) -> Design:
     """Work through Delitz's method from the nest to the spring."""
-    mode, point = _solve(inputs)
+    given_m = None if inputs.amplitude_mm is None else inputs.amplitude_mm / 1000
+    given_rad = None if inputs.throw_angle_deg is None else math.radians(inputs.throw_angle_deg)
+    alpha = math.radians(inputs.share_angle_deg)
+    point = regime.solve(inputs.speed_m_s, alpha, given_m, given_rad, inputs.throw_number)
     amplitude_m, frequency_hz = point.amplitude_m, point.frequency_hz
     allowance_mm = (
         inputs.nest_offset_allowance_mm
@@ -91,7 +94,7 @@ def design(inputs: Inputs) -> Design:
     stiffness_n_m = share_spring.resonant_stiffness_n_m(mass_kg, frequency_hz)
     return Design(
         inputs=inputs,
-        mode=mode,
+        mode=regime.mode_for(given_m, given_rad),
         section=share_geometry.cross_section(
             inputs.nest_width_mm / 1000,
             inputs.nest_height_mm / 1000,
@@ -128,15 +131,3 @@ def design(inputs: Inputs) -> Design:
             for spring in (False, True)
         },
     )
-
-
-def _solve(inputs: Inputs) -> tuple[str, regime.Regime]:
-    speed_m_s, alpha = inputs.speed_m_s, math.radians(inputs.share_angle_deg)
-    number = 2.0 if inputs.throw_number is None else inputs.throw_number
-    amplitude_m = (inputs.amplitude_mm or 0.0) / 1000
-    if inputs.throw_angle_deg is None:
-        return "design", regime.solve_design(speed_m_s, alpha, amplitude_m, number)
-    beta = math.radians(inputs.throw_angle_deg)
-    if inputs.amplitude_mm is None:
-        return "stroke", regime.solve_stroke(speed_m_s, alpha, beta, number)
-    return "frequency", regime.solve_frequency(speed_m_s, alpha, amplitude_m, beta)

@@ -6,6 +6,7 @@ from functools import partial
 from sharerig import pages
 from sharerig.calc import share_plots as plots
 from sharerig.calc.share_design import Design
+from sharerig.machines.share_flight import least_energy_slope_rad
 
 
 def blocks(found: Design) -> list[pages.Block]:
@@ -49,6 +50,7 @@ def _geometry(found: Design) -> list[pages.Block]:
 
 def _regime(found: Design) -> list[pages.Block]:
     point = found.point
+    steepest_deg = math.degrees(least_energy_slope_rad(point.throw_angle_rad))
     releases: list[tuple[pages.Cell, ...]] = [
         ("Harmonic motion", math.degrees(point.release_angle_rad), found.flight.throw_speed_m_s, 0)
     ]
@@ -67,6 +69,8 @@ def _regime(found: Design) -> list[pages.Block]:
                 ("Throw angle", math.degrees(point.throw_angle_rad), "°"),
                 ("Throw number", point.throw_number, ""),
             ],
+            f"The least-energy share angle (8) would be {steepest_deg:.1f}°, but above 25° soil "
+            "slides forward.",
         ),
         pages.Table(
             "Release",
@@ -77,7 +81,7 @@ def _regime(found: Design) -> list[pages.Block]:
         pages.Plot(
             "Regime map",
             partial(plots.draw_map, found),
-            "Left: with this design's links, the soil is thrown straight up along each blue line. "
+            "Left: with this design's links, the soil is thrown straight up along each full line. "
             "Right: the throw angle that other speeds and amplitudes need at this throw number; "
             "the band is the paper's advice. The dot is this design.",
             4.2,
@@ -97,13 +101,13 @@ def _flight(found: Design) -> list[pages.Block]:
         pages.quantities(
             "Flight, in harmonic motion",
             [
-                ("Share of a turn", flight.fraction, ""),
+                ("Fraction of a turn", flight.fraction, ""),
                 ("Time", flight.fraction / point.frequency_hz * 1000, "ms"),
                 ("Conveying speed", flight.conveying_speed_m_s, "m/s"),
-                ("Over forward speed", flight.conveying_speed_m_s / point.speed_m_s, ""),
+                ("Conveying / forward speed", flight.conveying_speed_m_s / point.speed_m_s, ""),
             ],
-            "A textbook formula for soil that sticks between throws. The paper reports ratios of "
-            "only 0.84 to 0.92, which it does not reproduce.",
+            "A textbook formula for soil that sticks between throws. It does not reproduce the "
+            "paper's ratios, which reach only 0.84 to 0.92.",
         ),
         pages.quantities(
             "Energy given to the soil",
@@ -161,6 +165,7 @@ def _spring(found: Design) -> list[pages.Block]:
                 ("Stiffness of all", leaves.stiffness_n_m / 1000, "N/mm"),
                 ("Torsion spring to add", leaves.torsion_stiffness_nm_rad, "N·m/rad"),
             ],
+            "The thickness is for the amplitude, by (15). An offset crank travels farther.",
         ),
         pages.Table(
             "Idle power",

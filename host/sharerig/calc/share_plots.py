@@ -21,6 +21,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _SHADE = "#eceff2"
+# The design and its neighbours on the map: a multiple of its value, and a colour.
+_NEIGHBOURS = ((0.5, "C5"), (1.0, "C0"), (1.5, "C6"))
 
 
 def draw_section(found: Design, figure: Figure) -> None:
@@ -49,32 +51,26 @@ def draw_map(found: Design, figure: Figure) -> None:
     lift_off_hz = point.frequency_hz * np.sqrt(
         point.amplitude_m / amplitudes_m / point.throw_number
     )
-    built.fill_between(amplitudes_mm, 0, lift_off_hz, color=_SHADE)
-    longest_hz = lift_off_hz * math.sqrt(MAX_THROW_NUMBER)
-    built.fill_between(amplitudes_mm, np.minimum(longest_hz, top_hz), top_hz, color=_SHADE)
-    built.plot(amplitudes_mm, lift_off_hz * math.sqrt(2), "--", color="C6", label="Throw number 2")
+    longest_hz = np.minimum(lift_off_hz * math.sqrt(MAX_THROW_NUMBER), top_hz)
+    built.fill_between(amplitudes_mm, 0, lift_off_hz, color=_SHADE, zorder=0)
+    built.fill_between(amplitudes_mm, longest_hz, top_hz, color=_SHADE, zorder=0)
     built.text(0.03, 0.03, "No throw", transform=built.transAxes)
-    built.text(0.97, 0.8, "Flight outlasts a turn", ha="right", transform=built.transAxes)
-    for share, where in ((0.5, 30), (1.0, 65), (1.5, 85)):
-        speed = share * point.speed_m_s
+    built.text(0.97, 0.93, "Flight outlasts a turn", ha="right", transform=built.transAxes)
+    for multiple, colour in reversed(_NEIGHBOURS):
+        speed = multiple * point.speed_m_s
         curve = [regime.solve_frequency(speed, alpha, a, beta).frequency_hz for a in amplitudes_m]
-        built.plot(amplitudes_mm, curve, color="C0", linewidth=2 if share == 1 else 1)
-        built.annotate(
-            f"{speed:.3g} m/s",
-            (amplitudes_mm[where], curve[where]),
-            xytext=(2, 3),
-            textcoords="offset points",
-            color="C0",
-        )
+        built.plot(amplitudes_mm, curve, color=colour, label=f"{speed:.3g} m/s")
+    best_hz = lift_off_hz * math.sqrt(2)
+    built.plot(amplitudes_mm, best_hz, "--", color="C7", linewidth=0.9, label="Throw number 2")
     built.plot(point.amplitude_m * 1000, point.frequency_hz, "o", color="C1")
-    built.set(xlabel="Amplitude, mm", ylabel="Frequency, Hz", ylim=(0, top_hz), axisbelow=False)
+    built.set(xlabel="Amplitude, mm", ylabel="Frequency, Hz", ylim=(0, top_hz))
     built.margins(x=0)
-    built.legend(loc="upper right")
+    built.legend(loc="upper right", bbox_to_anchor=(1, 0.9))
 
     speeds = np.linspace(0.4, 2, 100) * point.speed_m_s
     designed.axhspan(10, 15, color="C2", alpha=0.15, linewidth=0)
-    for share, colour in ((0.5, "C5"), (1.0, "C0"), (1.5, "C6")):
-        amplitude_m = share * point.amplitude_m
+    for multiple, colour in reversed(_NEIGHBOURS):
+        amplitude_m = multiple * point.amplitude_m
         points = [regime.solve_design(v, alpha, amplitude_m, point.throw_number) for v in speeds]
         angles_deg = [math.degrees(each.throw_angle_rad) for each in points]
         designed.plot(speeds, angles_deg, color=colour, label=f"{amplitude_m * 1000:.3g} mm")

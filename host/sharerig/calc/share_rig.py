@@ -43,7 +43,7 @@ def write_rig(inputs: Inputs, path: str | os.PathLike[str], *, overwrite: bool =
             f"firmware at {MAX_FREQUENCY_HZ:g} Hz at most. Design for a larger amplitude"
         )
     tables = _tables(found)
-    rig = validate(RigFile, tables, f"{path} is not written")
+    rig = validate(RigFile, tables, f"{path} is not written, as no rig file holds this design")
     header = _HEADER.format(speed=inputs.speed_m_s, frequency=found.point.frequency_hz)
     with replacing(path) as draft:
         draft.write_text(header + tomli_w.dumps(tables), encoding="utf-8")

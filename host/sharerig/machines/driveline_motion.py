@@ -1,6 +1,7 @@
 """Integrates the drive line's equations of motion by the classical Runge-Kutta method."""
 
 import math
+from array import array
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -54,13 +55,13 @@ class Response:
     minimum: dict[str, float]
 
 
-def simulate(line: Driveline, turns: int = 80, steps_per_turn: int = 1440) -> History:
+def simulate(line: Driveline, turns: int = 80, steps_per_turn: int = 720) -> History:
     """Run from the static twist at full speed. A stiff or slow line gets more steps than asked."""
     steps_per_turn = steps_needed(line, turns, steps_per_turn)
     step_s = math.tau / line.speed_rad_s / steps_per_turn
     first_kept = (turns - turns // 4) * steps_per_turn
     try:
-        rows = np.array(_integrate(line, step_s, turns * steps_per_turn, first_kept))
+        rows = _integrate(line, step_s, turns * steps_per_turn, first_kept)
     except (OverflowError, ValueError):
         rows = np.array([math.nan])
     if not np.isfinite(rows).all():
@@ -201,7 +202,7 @@ def _equations(line: Driveline) -> _Rates:
     return rates
 
 
-def _integrate(line: Driveline, h: float, steps: int, first_kept: int) -> list[tuple[float, ...]]:
+def _integrate(line: Driveline, h: float, steps: int, first_kept: int) -> Series:
     """Written out in scalars: with ten states, lists or arrays take several times as long."""
     rates = _equations(line)
     w0, half, sixth = line.speed_rad_s, h / 2, h / 6
@@ -209,7 +210,7 @@ def _integrate(line: Driveline, h: float, steps: int, first_kept: int) -> list[t
     twist = (line.drum_load_nm + _knife_torque_nm(line)) / line.shaft_stiffness_nm_rad
     a, d, g, s, x = line.shaft_half_backlash_rad + twist, 0.0, 0.0, 0.0, line.slider_m(0.0)
     va, vd, vg, vs, vx = 0.0, 0.0, 0.0, 0.0, w0 * line.crank_radius_m * line.offset_to_rod
-    rows: list[tuple[float, ...]] = []
+    rows = array("d")
     # fmt: off
     for step in range(steps):
         start = w0 * h * step
@@ -218,7 +219,7 @@ def _integrate(line: Driveline, h: float, steps: int, first_kept: int) -> list[t
             start, a, d, g, s, x, va, vd, vg, vs, vx)
         if step >= first_kept:
             crank = belt - line.crank_inertia_kg_m2 * s1
-            rows.append(
+            rows.extend(
                 (force, belt, crank, shaft, drum + line.drum_load_nm, x, vx, x1, va, vg, vs, s))
         am, dm, gm, sm, xm = (
             a + half * va, d + half * vd, g + half * vg, s + half * vs, x + half * vx)
@@ -246,4 +247,4 @@ def _integrate(line: Driveline, h: float, steps: int, first_kept: int) -> list[t
         vs += sixth * (s1 + s23 + s23 + s4)
         vx += sixth * (x1 + x23 + x23 + x4)
     # fmt: on
-    return rows
+    return np.array(rows).reshape(steps - first_kept, -1)

@@ -75,6 +75,8 @@ def find_poles(pose: Pose) -> Poles:
         position = "outer dead centre" if dot(crank, coupler) > 0 else "inner dead centre"
     elif abs(cross(rocker, coupler)) < _IN_LINE_SINE:
         position = "end of the crank's reach"
+    elif abs(cross(crank, rocker)) < _IN_LINE_SINE:
+        position = _parallel_name(pose)
     return Poles(position, pole, relative, tangent, pole, pole + 1j * tangent * diameter_m)
 
 
@@ -116,8 +118,11 @@ def _parallel_poles(pose: Pose, relative: complex | None) -> Poles:
     a, c = dot(pose.a - pose.a0, link), abs(pose.b - pose.b0)
     # A parallelogram's coupler does not turn: no point of it runs straight.
     straight = None if math.isclose(a, c) else (c * pose.b - a * pose.a) / (c - a)
-    position = "parallel, open" if a > 0 else "parallel, crossed"
-    return Poles(position, None, relative, link, straight, None)
+    return Poles(_parallel_name(pose), None, relative, link, straight, None)
+
+
+def _parallel_name(pose: Pose) -> str:
+    return "parallel, open" if dot(pose.a - pose.a0, pose.b - pose.b0) > 0 else "parallel, crossed"
 
 
 def _parallel_curvature(pose: Pose, point: complex) -> float:

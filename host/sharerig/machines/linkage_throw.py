@@ -1,6 +1,5 @@
 """Throw angle and throw number of a surface that a four-bar's coupler carries."""
 
-import cmath
 import math
 from dataclasses import dataclass
 
@@ -13,11 +12,13 @@ from sharerig.models.regime import GRAVITY_M_S2
 __all__ = ["Throw", "throw_at", "velocity_m_rad"]
 
 _SAMPLES = 360
+# Coupler and rocker within about 1° of one line: the linkage locks, or may change its branch.
+_LOCKING_SINE = 0.02
 
 
 @dataclass(frozen=True)
 class Throw:
-    """One point of the surface. Beyond a throw angle of 90° soil is thrown towards the tip.
+    """One point of the surface. At a negative throw angle soil is thrown towards the tip.
 
     The amplitude, the angle and `harmonic_throw_number` follow from the motion in mid-position.
     `throw_number` follows the whole swing, with the path's curvature and the surface's tilting.
@@ -41,7 +42,7 @@ def velocity_m_rad(pose: Pose, point: complex) -> complex:
 def swing_poses(linkage: FourBar, middle: Pose, swing_rad: float) -> list[Pose]:
     """One cycle of the crank rocking harmonically by ±`swing_rad`, at equal times."""
     try:
-        return [
+        poses = [
             linkage.pose(middle.crank_angle_rad + swing_rad * math.sin(math.tau * index / _SAMPLES))
             for index in range(_SAMPLES)
         ]
@@ -49,6 +50,12 @@ def swing_poses(linkage: FourBar, middle: Pose, swing_rad: float) -> list[Pose]:
         raise InputError(
             f"a swing of ±{math.degrees(swing_rad):.3g}° is too large: {error}"
         ) from None
+    if any(abs(cross(unit(p.b - p.a), unit(p.b - p.b0))) < _LOCKING_SINE for p in poses):
+        raise InputError(
+            f"in a swing of ±{math.degrees(swing_rad):.3g}° coupler and rocker come into one line, "
+            "where the linkage locks or flips over. Lower the swing, or change the crank angle"
+        )
+    return poses
 
 
 def throw_at(
@@ -78,7 +85,7 @@ def throw_at(
         throws.append(
             Throw(
                 amplitude_m=abs(stroke),
-                throw_angle_rad=cmath.phase(complex(along_m, normal_m)) % math.pi,
+                throw_angle_rad=math.atan2(normal_m * math.copysign(1, along_m), abs(along_m)),
                 harmonic_throw_number=abs(normal_m) * omega_rad_s**2 / (GRAVITY_M_S2 * up.imag),
                 throw_number=float(lift.max()),
             )

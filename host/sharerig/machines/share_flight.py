@@ -7,7 +7,14 @@ from sharerig.models import regime
 from sharerig.models.crank import SliderCrank
 from sharerig.models.regime import GRAVITY_M_S2, MAX_THROW_NUMBER, Regime
 
-__all__ = ["Flight", "Release", "exact_release", "flight", "flight_fraction"]
+__all__ = [
+    "Flight",
+    "Release",
+    "exact_release",
+    "flight",
+    "flight_fraction",
+    "least_energy_slope_rad",
+]
 
 
 @dataclass(frozen=True)
@@ -78,6 +85,11 @@ def exact_release(crank: SliderCrank, point: Regime) -> Release:
     angle_rad = crank.release_angle_rad(point.frequency_hz, alpha, beta)
     speed_m_s = float(crank.slope_m(angle_rad)) * math.tau * point.frequency_hz
     return Release(angle_rad, speed_m_s, speed_m_s * math.cos(alpha + beta) - point.speed_m_s)
+
+
+def least_energy_slope_rad(throw_angle_rad: float) -> float:
+    """Equation (8). The paper advises against so steep a share: soil slides forward on it."""
+    return math.pi / 4 - throw_angle_rad / 2
 
 
 def _landing_ratio(angle_rad: float) -> float:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import numbers
+import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal
@@ -12,6 +13,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 Status = Literal["pass", "fail", "warn", "info"]
+
+_NUMERAL = re.compile(r"[-+]?\d+(\.\d+)?(e[-+]?\d+)?")
 
 
 @dataclass(frozen=True)
@@ -74,9 +77,11 @@ class Table:
     note: str = ""
 
     def numeric_columns(self) -> list[bool]:
-        """For each column, whether any of its cells is a number."""
+        """For each column, whether any cell is a number or all are numbers given as text."""
         return [
-            any(_is_number(row[index]) for row in self.rows) for index in range(len(self.columns))
+            any(_is_number(row[index]) for row in self.rows)
+            or (bool(self.rows) and all(_is_numeral(row[index]) for row in self.rows))
+            for index in range(len(self.columns))
         ]
 
 
@@ -113,7 +118,8 @@ def format_cell(cell: Cell) -> str:
         return "–"
     if isinstance(cell, Mark):
         return cell.text
-    if isinstance(cell, bool):
+    # By name, to catch numpy's bool without importing numpy.
+    if type(cell).__name__ == "bool":
         return "yes" if cell else "no"
     if isinstance(cell, str | numbers.Integral):
         return str(cell)
@@ -128,3 +134,7 @@ def format_cell(cell: Cell) -> str:
 
 def _is_number(cell: object) -> bool:
     return isinstance(cell, numbers.Real) and not isinstance(cell, bool)
+
+
+def _is_numeral(cell: object) -> bool:
+    return isinstance(cell, str) and _NUMERAL.fullmatch(cell) is not None
