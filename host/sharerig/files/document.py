@@ -78,6 +78,8 @@ class Document(Section):
 def read_toml(path: str | PathLike[str]) -> dict[str, Any]:
     """The file's tables. A Windows code page is accepted where it touches comments only."""
     text = read_text(path, max_bytes=_MAX_BYTES, mark_unreadable=True)
+    if not text.strip():
+        raise InputError(f"{path}: the file is empty. Was it saved?")
     _refuse_code_page(path, text)
     try:
         data = tomllib.loads(text)

@@ -193,6 +193,7 @@ def load_plan(path: str | PathLike[str]) -> Plan:
                     time_unit=step.time_unit,
                     speed_column=step.speed_column,
                     speed_unit=step.speed_unit,
+                    decimal=step.decimal,
                 )
             except InputError as error:
                 raise InputError(f"{path}: step[{number}].speed_profile: {error}") from None

@@ -47,6 +47,7 @@ class Step(Section):
     time_unit: Literal["s", "ms", "min"] | None = None
     speed_column: str | None = None
     speed_unit: Literal["m/s", "km/h", "mph"] | None = None
+    decimal: Literal[".", ","] | None = None
     # Pairs of seconds from the step's start and m/s: typed, or read from `speed_profile`.
     speed_points: tuple[tuple[float, Speed], ...] | None = None
 
@@ -80,8 +81,9 @@ class Step(Section):
         if self.speed_points is None and self.speed_profile is None:
             if self.seconds is None:
                 raise ValueError("seconds is missing. Say how long the step lasts")
-            if self.time_column or self.time_unit or self.speed_column or self.speed_unit:
-                raise ValueError("the keys for columns and units need a speed_profile")
+            columns = (self.time_column, self.time_unit, self.speed_column, self.speed_unit)
+            if any(columns) or self.decimal:
+                raise ValueError("the keys for columns, units and decimals need a speed_profile")
         elif self.speed_m_s is not None:
             raise ValueError("give speed_m_s or a speed profile, not both")
         elif self.speed_points and self.seconds and self.seconds > self.speed_points[-1][0]:

@@ -10,7 +10,6 @@ from numpy.typing import NDArray
 from sharerig.errors import InputError
 from sharerig.files.rig_tables import MAX_SPEED_M_S
 from sharerig.files.table import Table, open_table
-from sharerig.files.text import read_text
 
 _M_S_PER_UNIT = {"m/s": 1.0, "km/h": 1 / 3.6, "mph": 0.44704}
 _S_PER_UNIT = {"s": 1.0, "ms": 1e-3, "min": 60.0}
@@ -20,7 +19,8 @@ _TIME_UNITS = {"s": "s|secs?|sek|seconds|sekunden", "ms": "ms|msec|millis", "min
 _SPEED_WORDS = r"speed|veloci|geschw|vitesse|\b(v|sog)\b"
 _OTHER_SPEED_WORDS = r"engine|motor|\bwind|\b(pto|rpm|1 min)\b"
 _TIME_WORDS = r"time|zeit|temps|tiempo|elapsed|clock|^(t|utc|seconds|sekunden|millis)\b"
-_CLOCK = r"(?<![\d:])(\d{1,2}):([0-5]\d):([0-5]\d(?:[%s]\d+)?)"
+_CLOCK = r"(?<![\d:])(\d{1,2}):([0-5]\d):([0-5]\d(?:[%s]\d+)?)(?:\s?([AaPp])\.?[Mm]\b)?"
+_MAX_BYTES = 64 << 20
 _DAY_S = 86_400.0
 
 
@@ -31,10 +31,12 @@ def read_speed_profile(
     time_unit: str | None = None,
     speed_column: str | None = None,
     speed_unit: str | None = None,
+    decimal: str | None = None,
 ) -> list[tuple[float, float]]:
     """Pairs of seconds from the first row and m/s. What is not given is taken from the header."""
-    lines = read_text(path, mark_unreadable=True).split("\n")
-    table = open_table(path)
+    table = open_table(path, decimal=decimal)
+    if path.stat().st_size > _MAX_BYTES:
+        raise InputError(f"{path}: larger than {_MAX_BYTES >> 20} MiB. Cut out the part to be run")
     speed = _given(table, speed_column) or _only(table, _speed_columns(table), "speed")
     time = _given(table, time_column) or _only(table, _time_columns(table, speed), "time")
     if time == speed:
@@ -46,6 +48,7 @@ def read_speed_profile(
         time_unit = _unit(table, time, time_unit, _TIME_UNITS, "time_unit")
         times_s = rows.columns[time] * _S_PER_UNIT[time_unit]
     else:
+        lines = table.text_lines()
         times_s = _clock_times_s([lines[number - 1] for number in rows.lines])
     speeds_m_s = rows.columns[speed] * _M_S_PER_UNIT[speed_unit]
     kept = ~(np.isnan(times_s) & np.isnan(speeds_m_s))
@@ -137,7 +140,10 @@ def _clock_times_s(lines: list[str]) -> NDArray[np.float64]:
         # In "14:05:09,5" the comma starts a fraction only if something else parts the cells.
         comma_is_decimal = re.search(r'[;\t|]|:\d\d,\d+"', line)
         if found := re.search(_CLOCK % (".," if comma_is_decimal else "."), line):
-            hours, minutes, seconds = (float(part.replace(",", ".")) for part in found.groups())
+            *parts, half_of_day = found.groups()
+            hours, minutes, seconds = (float(part.replace(",", ".")) for part in parts)
+            if half_of_day:
+                hours = hours % 12 + 12 * (half_of_day in "Pp")
             times_s[i] = 3600 * hours + 60 * minutes + seconds
     midnights = np.cumsum(np.diff(times_s, prepend=np.nan) < 3600 - _DAY_S)
     times_s += _DAY_S * midnights

@@ -92,6 +92,11 @@ class Table:
             np.concatenate([part.lines for part in parts]),
         )
 
+    def text_lines(self) -> list[str]:
+        """The whole file as text, for a column that holds no numbers."""
+        with _opened(self.path, self._encoding) as file:
+            return file.readlines()
+
     def _matches(self, name: str) -> list[int]:
         if name in self.names:
             return [i for i, each in enumerate(self.names) if each == name]
@@ -150,7 +155,8 @@ def open_table(
         raise InputError(
             f"{path} cannot be read as {encoding!r}: name an encoding such as utf-8 or cp1250"
         ) from None
-    if len(re.findall(r"[\x00-\x08]", head[:256])) > 4:
+    # A logger that loses power leaves zeros at the end of its file.
+    if len(re.findall(r"[\x00-\x08]", head[:256].rstrip("\0"))) > 4:
         raise InputError(f"{path} is not a text file. If it is a workbook, save the sheet as CSV")
     lines = io.StringIO(head).readlines()
     if len(head) == _HEAD_BYTES and len(lines) > 1:

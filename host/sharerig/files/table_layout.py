@@ -88,6 +88,9 @@ def _delimiter(lines: list[str], decimal: str | None, source: str) -> str:
         if _number_share(body, delimiter):
             return delimiter
     delimiter = max(", ", key=lambda each: _number_share(body, each))
+    # Spaces also stand before units, as in "0.5 s,12.1". No number ends in a letter.
+    if _number_share(body, ",") and all(re.search(r"\d [^\W\d]+,\S", line) for line in body):
+        return ","
     if _number_share(body, delimiter) <= (_MOST_WORDS if delimiter == " " else 0):
         return NO_DELIMITER
     parted = [line for line in body if delimiter in line.strip() and not line[0].isalpha()]
@@ -161,7 +164,7 @@ def find_layout(lines: list[str], decimal: str | None, source: str) -> Layout:
         row[0] = row[0].lstrip("# ")
     units = header_rows[-1] if len(above) > 1 and _is_unit_row(header_rows[-1]) else None
     names = max(
-        (row for row in reversed(header_rows) if row is not units),
+        (row for row in reversed(header_rows) if row is not units and any(row)),
         key=lambda row: (sum(map(bool, row)), not _is_unit_row(row)),
         default=None,
     )
@@ -169,6 +172,8 @@ def find_layout(lines: list[str], decimal: str | None, source: str) -> Layout:
     # A note or a row of dashes between the header and the data is no row.
     while start < first and _Kind.NUMBER not in kinds[start]:
         if _Kind.TEXT not in kinds[start] and "".join(rows[start]).strip("-"):
+            break
+        if _is_stamped(kinds[start], columns):
             break
         start += 1
     width = filled_width(names) if names else max(filled_width(row) for row in rows[start:])
@@ -189,6 +194,11 @@ def _is_numeric(column: list[_Kind]) -> bool:
     return numbers > 0 and 2 * numbers >= len(column) - column.count(_Kind.GAP)
 
 
+def _is_stamped(row: list[_Kind], columns: list[_Kind]) -> bool:
+    """A row with a time of day in its place is data, even if its numbers are damaged."""
+    return (_Kind.STAMP, _Kind.STAMP) in zip(row, columns, strict=True)
+
+
 def _header_rows(above: list[list[_Kind]], columns: list[_Kind]) -> list[int]:
     """The rows above the data that put words over most of its columns."""
     used = [c for c, kind in enumerate(columns) if kind is not _Kind.GAP]
@@ -200,5 +210,6 @@ def _header_rows(above: list[list[_Kind]], columns: list[_Kind]) -> list[int]:
         or (row[0] is _Kind.GAP and row[used[-1]] is _Kind.TEXT)
     ]
     worded = [i for i in wide if all(above[i][c] is not _Kind.NUMBER for c in numeric)]
+    worded = [i for i in worded if not _is_stamped(above[i], columns)] or worded
     # Failing that, channels may be named by number: "time, 1, 2".
     return worded or [i for i in wide if above[i][0] is _Kind.TEXT][-1:]

@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 _GAP_WORDS = {"", "-", "--", "---", "–", "—", "nan", "-nan", "na", "n/a", "#n/a", "#nv", "null"}
 _TYPOGRAPHY = str.maketrans(
     {"−": "-", "–": "-", "\u2019": "'", "\xa0": " ", "\u202f": " ", "\u2009": " "}
+    # East Asian keyboards type ASCII in its full-width forms.
+    | {chr(code + 0xFEE0): chr(code) for code in range(0x21, 0x7F)}
 )
 
 
@@ -23,7 +25,7 @@ OTHER_MARK = {".": ",", ",": "."}
 
 
 def tidy(cell: str) -> str:
-    """The cell without padding, and with plain minus signs and spaces."""
+    """The cell without padding, and with plain digits, signs, brackets and spaces."""
     return cell.translate(_TYPOGRAPHY).strip(" \t\r\n\u200b\ufeff\x1a\0")
 
 

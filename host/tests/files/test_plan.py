@@ -74,7 +74,8 @@ def test_other_sweeps_keep_the_plans_mode(load):
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        ("", "empty"),
+        ("", "the file is empty"),
+        ("format = 1", "the plan is empty"),
         ("[step]\nseconds = 1", r"write \[\[name\]\]"),
         (STEP + STEP + "speed = 2", r"step\[2\].speed. Did you mean speed_m_s"),
         (STEP + "run_alone = true", "above the first table"),

@@ -34,6 +34,10 @@ GERMAN = "Schlepper Süd\r\n\r\nZeit [s];Geschwindigkeit [km/h]\r\n7;3,6\r\n\r\n
         ("TimeMs\tGroundSpeedKph\n0\t3.6\n500\t5.4\n2000\t7.2\n", ""),
         ("t (s),v (m/s)\n1700000000.1,1\n1700000000.6,1.5\n1700000002.1,2\n", ""),
         ("Time,Speed (m/s)\n23:59:59,1\n23:59:59.5,1.5\n00:00:01,2\n", ""),
+        ("Time,Speed (m/s)\n12:59:59 PM,1\n12:59:59.5 PM,1.5\n1:00:01 PM,2\n", ""),
+        (CLEAN + "\0" * 40, ""),
+        ("t_s;v_m_s\n0.000;1.000\n0.500;1.500\n2.000;2.000\n", ""),
+        ("t_ms;v_m_s\n0;1.000\n500;1.500\n2000;2.000\n", 'decimal = "."'),
         ("Uhrzeit;v [m/s]\n1.2.24 9:00:00;1\n1.2.24 9:00:00,5;1,5\n1.2.24 9:00:02;2\n", ""),
         (
             "timestamp,sog_mps\n2024-02-01T09:00:00Z,1\n2024-02-01T09:00:00.5Z,1.5\n2024-02-01T09:00:02Z,2\n",
@@ -42,7 +46,7 @@ GERMAN = "Schlepper Süd\r\n\r\nZeit [s];Geschwindigkeit [km/h]\r\n7;3,6\r\n\r\n
         ("Time,Speed\n0,3.6\n0.5,5.4\n2,7.2\n", 'time_unit = "s"\nspeed_unit = "km/h"'),
         ("t_s,Wheel [m/s],Radar [m/s]\n0,3,1\n0.5,3,1.5\n2,3,2\n", 'speed_column = "radar"'),
     ],
-    ids=range(12),
+    ids=range(16),
 )
 def test_every_form_gives_the_same_points(tmp_path, content, keys):
     points = load(tmp_path, content, keys).step[0].speed_points
@@ -64,6 +68,7 @@ def test_every_form_gives_the_same_points(tmp_path, content, keys):
         (CLEAN.replace("1.5", "15"), "", "line 3: .*above 8 m/s"),
         (CLEAN.replace("0.5", "2"), "", "line 4: .*does not rise"),
         ("time_s,speed_m_s\n0,1.0\n", "", "two rows"),
+        ("Time,v (m/s)\n9:00:00,about 1\n9:00:01,1\n9:00:02,1\n", "", "line 2, .*'about 1'"),
     ],
 )
 def test_doubt_gets_a_message(tmp_path, content, keys, words):
