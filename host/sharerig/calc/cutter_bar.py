@@ -75,7 +75,7 @@ def calculate(inputs: Inputs) -> Result:
         pages.Plot(
             "Power over crank speed",
             partial(_draw_power, bar),
-            "At the same forward speed. Only the friction in the guides grows with crank speed.",
+            "At the same forward speed. Cutting takes the same power at any crank speed.",
         ),
         pages.Plot("Knife acceleration over one turn", partial(_draw_acceleration, bar, power)),
     ]

@@ -14,6 +14,7 @@ from sharerig.calc.result import Result
 from sharerig.files.document import Document
 from sharerig.machines.loader import (
     DESIGN_FACTORS,
+    LOADER_TYPES,
     MEASURED_LOADERS,
     NEWTONS_PER_KILOPOND,
     Duty,
@@ -45,6 +46,12 @@ _FORCES = {
     "hitch_track_kp": "Vertical at the hitch, farm track",
     "hitch_obstacle_kp": "Vertical at the hitch, obstacles",
 }
+_SIZES = {
+    "reach_m": "Reach, m",
+    "mass_kg": "Mass, kg",
+    "cycle_s": "Work cycle, s",
+    "oil_pressure_kp_cm2": "Oil pressure, kp/cm²",
+}
 _Stress = Annotated[float, Field(ge=0.001, le=10_000)]
 
 
@@ -69,7 +76,7 @@ def calculate(inputs: Inputs) -> Result:
     part = LoaderPart(**_rescaled(inputs.model_dump(exclude={"format"}), "_mpa", "_pa", 1e6))
     safety = check_part(part)
     data = _rescaled(asdict(safety), "_pa", "_mpa", 1e-6)
-    data["measured_loaders"] = MEASURED_LOADERS
+    data |= {"measured_loaders": MEASURED_LOADERS, "loader_types": LOADER_TYPES}
     checks = [
         ("Yield", safety.yield_safety, safety.required_yield_safety),
         ("Fatigue", safety.fatigue_safety, safety.required_fatigue_safety),
@@ -93,7 +100,11 @@ def calculate(inputs: Inputs) -> Result:
             [(name, found, least, _mark(found, least)) for name, found, least in checks],
             f"{safety.governs.capitalize()} governs the size of this part.",
         ),
-        pages.quantities("Stresses and limits", limits),
+        pages.quantities(
+            "Stresses and limits",
+            limits,
+            "Fatigue is judged for more than 10 million cycles, which few loaders reach.",
+        ),
         pages.Plot(
             "Safety over the dynamic factor",
             partial(_draw_safety, part, safety),
@@ -133,11 +144,18 @@ def _reference_tables() -> list[pages.Table]:
         [label, *(getattr(m, key) * NEWTONS_PER_KILOPOND for m in MEASURED_LOADERS)]
         for key, label in _FORCES.items()
     ]
-    note = "These hold only for similar machines with similar hydraulics."
+    sizes = [
+        [label, *(each[key] for each in LOADER_TYPES.values())] for key, label in _SIZES.items()
+    ]
+    note = (
+        "These hold only for machines like those measured, with similar hydraulics and with "
+        "relief valves that keep an overload within 25 %."
+    )
     return [
         pages.Table("Dynamic factors for design", ("Part", "Factor"), design, note),
         pages.Table("Measured dynamic factors", ("Place", *names), factors),
         pages.Table("Measured forces, N", ("Place", *names), forces),
+        pages.Table("The machines measured", ("Quantity", *LOADER_TYPES), sizes),
     ]
 
 

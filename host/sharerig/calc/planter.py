@@ -78,7 +78,9 @@ def load(path: Path) -> Inputs:
     inputs = load_document(path, Inputs)
     if inputs.positions_csv is None:
         return inputs
-    return inputs.model_copy(update={"positions_csv": path.parent / inputs.positions_csv})
+    # A file written on Windows works elsewhere too.
+    csv = path.parent / str(inputs.positions_csv).replace("\\", "/")
+    return inputs.model_copy(update={"positions_csv": csv})
 
 
 def calculate(inputs: Inputs) -> Result:

@@ -25,6 +25,7 @@ def read_positions_m(
     stems = {re.sub(r"\d", "", name) for name in table.numeric if name not in (section, *counters)}
     names = [name for name in table.names if re.sub(r"\d", "", name) in stems - {""}]
     names = names or [name for name in table.numeric if name.isdigit()]
+    names.sort(key=lambda name: [int(number) for number in re.findall(r"\d{1,9}", name)])
     if section and len(names) > 1:
         names = [name for name in names if name.lower().startswith("position")] or names
     if not names or (section and len(names) > 1):

@@ -160,6 +160,6 @@ def _warnings(bar: CutterBar, peak_m_s: float) -> tuple[str, ...]:
     if bar.offset_m > _MAX_OFFSET_RATIO * bar.rod_length_m:
         warnings.append(
             f"The offset is more than {_MAX_OFFSET_RATIO:g} of the rod's length. Equation (4) "
-            "then gives too low an acceleration, by 3 % or more, and so too little guide friction."
+            "then gives too low an acceleration, by over 2 %, and so too little guide friction."
         )
     return tuple(warnings)

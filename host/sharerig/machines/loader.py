@@ -20,6 +20,12 @@ DESIGN_FACTORS = {
     "Backhoe, on the force at relief pressure": (1.2, 1.2),
 }
 
+# Of the two types that were measured: reach, mass, work cycle and oil pressure, as printed.
+LOADER_TYPES = {
+    "UNHZ-500": {"reach_m": 4.20, "mass_kg": 1680, "cycle_s": 20, "oil_pressure_kp_cm2": 100},
+    "UNHZ-750": {"reach_m": 4.95, "mass_kg": 2970, "cycle_s": 16, "oil_pressure_kp_cm2": 110},
+}
+
 _BOUNDS = {
     "yield_stress_pa": (1, 1e11),
     "fatigue_limit_pa": (1, 1e11),
