@@ -17,6 +17,9 @@ if TYPE_CHECKING:
 
 # Up to this many classes a count fits into each cell of the plotted matrix.
 _MAX_LABELLED_CLASSES = 20
+_MAX_ROWS = 30
+# These share their amplitudes, which are multiples of half a class.
+_TABULATED = ("1", "2", "3", "5", "6", "7", "10")
 _PANELS = {
     "From peaks and crossings": ("1", "2", "3", "5", "6"),
     "From ranges": ("7", "10", "11", "11z", "astm"),
@@ -45,6 +48,7 @@ def fatigue_blocks(
     blocks: list[pages.Block] = [pages.quantities("Record", record), _damage_table(data)]
     if data["correlation"] is not None:
         blocks.append(pages.Text(_advice(data["correlation"])))
+    blocks += _count_tables(count, unit)
     if curve:
         blocks.append(_life_table(data, curve))
     if count.load.spectrum.total_cycles:
@@ -72,12 +76,37 @@ def _count_text(cycles: float) -> str:
     return f"{cycles:.1f}".removesuffix(".0")
 
 
+def _count_cell(cycles: float) -> pages.Cell:
+    return int(cycles) if cycles.is_integer() else _count_text(cycles)
+
+
+def _count_tables(count: CycleCount, unit: str) -> list[pages.Table]:
+    """The spectra that are short enough to read. The JSON has them all."""
+    tables = []
+    found = {
+        method: dict(zip(spectrum.amplitudes.tolist(), spectrum.cycles.tolist(), strict=True))
+        for method, spectrum in count.spectra.items()
+    }
+    amplitudes = sorted({amplitude for method in _TABULATED for amplitude in found[method]})
+    if 0 < len(amplitudes) <= _MAX_ROWS:
+        rows = [
+            [amplitude, *(_count_cell(found[m].get(amplitude, 0.0)) for m in _TABULATED)]
+            for amplitude in amplitudes
+        ]
+        columns = (_with_unit("Amplitude", unit), *(f"No. {method}" for method in _TABULATED))
+        tables.append(pages.Table("Cycles by amplitude and method", columns, rows))
+    if 0 < len(found["astm"]) <= _MAX_ROWS:
+        rows = [[2 * amplitude, _count_cell(cycles)] for amplitude, cycles in found["astm"].items()]
+        tables.append(pages.Table(METHODS["astm"], (_with_unit("Range", unit), "Cycles"), rows))
+    return tables
+
+
 def _damage_table(data: Mapping[str, Any]) -> pages.Table:
     rows = [
         (
             method,
             figures["name"],
-            int(cycles) if (cycles := figures["total_cycles"]).is_integer() else cycles,
+            _count_cell(figures["total_cycles"]),
             figures["cycle_percent"],
             figures["stress_percent"],
             figures["equivalent_amplitude"],
@@ -96,8 +125,8 @@ def _damage_table(data: Mapping[str, Any]) -> pages.Table:
 
 def _advice(correlation: float) -> str:
     if correlation > 0:
-        return "The mean wanders, so the methods differ. The paper then prefers method 10 or 11."
-    return "The mean is steady. The paper then finds that the choice of method matters little."
+        return "A positive correlation marks a wandering mean: the paper prefers method 10 or 11."
+    return "With this correlation the mean is steady, and the paper finds the methods close."
 
 
 def _life_table(data: Mapping[str, Any], curve: SnCurve) -> pages.Table:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from sharerig.calc.fatigue_clock import Clock, find_clock
 from sharerig.errors import InputError
 from sharerig.files.table import Table, open_table
 from sharerig.machines.fatigue.reversals import Floats
@@ -28,7 +29,6 @@ _UNIT_SUFFIXES = {
     "_hz": "Hz",
     "_n": "N",
 }
-_SECONDS_PER_UNIT = {"s": 1.0, "ms": 0.001}
 
 
 class LoadSource:
@@ -52,10 +52,12 @@ class LoadSource:
             unit for end, unit in _UNIT_SUFFIXES.items() if column.lower().endswith(end)
         )
         self.unit = header_unit or next(suffix_units, "")
-        self.duration_s: float | None = None
-        self._period_s: float | None = None
-        self._last_time_s = math.nan
-        self._last_present = False
+        self._clock = Clock()
+
+    @property
+    def duration_s(self) -> float | None:
+        """The time that was counted, or None for a file without times."""
+        return self._clock.counted_s
 
     def chunks(self, progress: Progress | None = None) -> Iterator[Floats]:
         """Read the file once."""
@@ -72,24 +74,10 @@ class LoadSource:
                 chunk["after_gap"] > 0 if "after_gap" in chunk else np.zeros(len(values), bool)
             )
             if "time_s" in chunk:
-                after_gap = self._follow_clock(chunk["time_s"], ~np.isnan(values), after_gap)
+                after_gap = self._clock.follow(chunk["time_s"], ~np.isnan(values), after_gap)
             yield mark_gaps(values, after_gap)
         if not step_seen:
             raise InputError(f"{self._path} has no samples of step {self._step}. Name one that ran")
-
-    def _follow_clock(
-        self, times_s: Floats, present: NDArray[np.bool_], after_gap: NDArray[np.bool_]
-    ) -> NDArray[np.bool_]:
-        """Add up the time that is counted, and add the jumps of a steady clock to the gaps."""
-        steps_s = np.diff(times_s, prepend=self._last_time_s)
-        if self._period_s is None:
-            self._period_s = _steady_period_s(steps_s)
-        if self._period_s:
-            after_gap = after_gap | (steps_s > 1.5 * self._period_s) | (steps_s < 0)
-        joined = present & np.append(self._last_present, present[:-1]) & ~after_gap
-        self.duration_s = (self.duration_s or 0.0) + float(np.nansum(np.abs(steps_s[joined])))
-        self._last_time_s, self._last_present = times_s[-1], bool(present[-1])
-        return after_gap
 
     def _table_chunks(self, table: Table, progress: Progress | None) -> Iterator[_Chunk]:
         names = {"load": self._column}
@@ -97,7 +85,7 @@ class LoadSource:
             names["step"] = "step"
         if (flag := table.find("after_gap")) and flag in table.numeric:
             names["after_gap"] = flag
-        clock, seconds_per_unit = _find_clock(table)
+        clock, seconds_per_unit = find_clock(table)
         if clock:
             names["time_s"] = clock
         for rows in table.chunks(list(names.values()), progress):
@@ -121,21 +109,3 @@ def _is_recording(path: Path) -> bool:
         return False
     with path.open("rb") as file:
         return file.read(len(_MCAP_MAGIC)) == _MCAP_MAGIC
-
-
-def _find_clock(table: Table) -> tuple[str | None, float]:
-    """The column of times, if its header gives their unit, and the seconds in that unit."""
-    for unit, seconds in _SECONDS_PER_UNIT.items():
-        for word in (f"time_{unit}", f"t_{unit}", "time", "t"):
-            name = table.find(word)
-            if name and name in table.numeric and ("_" in word or table.unit(name) == unit):
-                return name, seconds
-    return None, 1.0
-
-
-def _steady_period_s(steps_s: Floats) -> float:
-    """The sampling period, or 0 for uneven times, as in a list of peaks."""
-    steps_s = steps_s[~np.isnan(steps_s)]
-    period_s = float(np.median(steps_s)) if len(steps_s) else 0.0
-    steady = period_s > 0 and np.mean(np.abs(steps_s - period_s) <= 0.01 * period_s) >= 0.8
-    return period_s if steady else 0.0

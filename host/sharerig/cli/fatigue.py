@@ -1,5 +1,6 @@
 """`sharerig fatigue`: count load cycles and compare their damage."""
 
+import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -53,8 +54,8 @@ def fatigue(
         curve = SnCurve(sn_amplitude, sn_cycles)
     elif sn_amplitude is not None or sn_cycles is not None:
         raise InputError("a life needs both --sn-amplitude and --sn-cycles")
-    if out and out.exists() and file.exists() and out.samefile(file):
-        raise InputError(f"{out}: the page would overwrite the input. Give --out another name")
+    if out and out.exists() and out.suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"{out} exists and is no page. Give --out a name that ends in .html")
 
     console = Console(stderr=True)
     with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
@@ -75,6 +76,7 @@ def fatigue(
         )
     if out:
         result.write_html(out)
+        print(f"Wrote {out}", file=sys.stderr)
     if as_json:
         print(result.to_json())
     else:
