@@ -18,7 +18,7 @@ class Chip:
     download_url: str
     gpios: frozenset[int]
     reserved: Mapping[int, str]
-    # These have no pull-up either.
+    # These have no pull resistors either.
     input_only: frozenset[int] = frozenset()
     # Pulled or driven high before any firmware runs.
     high_at_reset: frozenset[int] = frozenset()
@@ -36,7 +36,10 @@ CHIPS = {
         oldest_micropython=(1, 25),
         download_url=f"{_DOWNLOADS}/RPI_PICO/",
         gpios=frozenset(range(30)),
-        reserved=_each((23, 24, 25, 29), "is used on the Pico itself and is not on its header"),
+        reserved={
+            15: "is borrowed by the USB stack on early chips",
+            **_each((23, 24, 25, 29), "is used on the Pico itself and is not on its header"),
+        },
     ),
     "esp32": Chip(
         title="ESP32",

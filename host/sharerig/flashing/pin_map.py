@@ -34,7 +34,7 @@ class _Pins(Section):
     stroke_pwm: int | None = None
     stroke_direction: int | None = None
     estop: int
-    drive_ok: int
+    drive_ok: int | None = None
     sync_in: int | None = None
     sync_out: int | None = None
     link_tx: int | None = None

@@ -12,7 +12,7 @@ _HX711 = ("hx711_clock", "hx711_data")
 _STROKE = ("stroke_pwm", "stroke_direction")
 _LINK = ("link_tx", "link_rx")
 _MOVING = ("drive_pwm", "drive_enable", "stroke_pwm")
-_PULLED_UP = ("estop", "drive_ok")
+_STOPS = ("estop", "drive_ok")
 _OUTPUTS = {
     *_MOVING,
     *("adc_sck", "adc_mosi", "adc_cs", "adc_reset", "hx711_clock"),
@@ -20,14 +20,12 @@ _OUTPUTS = {
 }
 # A rig uses one signal of each pair at most, and the ESP32 port sets up only that one.
 _ESP32_SHARES = ({"adc_sck", "hx711_clock"}, {"adc_miso", "hx711_data"}, {"sync_in", "sync_out"})
-# On the RP2040 a GPIO's number modulo 4 fixes its SPI function, and its bit 3 the controller.
-_RP2_SPI = {"adc_miso": 0, "adc_sck": 2, "adc_mosi": 3}
 
 
 def find_problems(chip: Chip, pins: _Pins) -> list[str]:
     """One sentence, with the remedy, for each thing that is wrong."""
     problems = [*_unusable(chip, pins), *_clashes(chip, pins), *_incomplete(pins)]
-    return problems or list(_rp2(chip, pins) if chip.port == "rp2" else _esp32(pins))
+    return problems or list(_rp2(pins) if chip.port == "rp2" else _esp32(pins))
 
 
 def _unusable(chip: Chip, pins: _Pins) -> Iterator[str]:
@@ -44,8 +42,8 @@ def _objection(chip: Chip, signal: str, gpio: int) -> str | None:
         return f"does not exist on the {chip.title}"
     if gpio in chip.input_only and signal in _OUTPUTS:
         return "is input-only, and this signal is an output"
-    if gpio in chip.input_only and signal in _PULLED_UP:
-        return "is input-only and has no pull-up, so a cut wire would not read as a stop"
+    if gpio in chip.input_only and signal in _STOPS:
+        return "is input-only and has no pull-down, so a cut wire would not read as a stop"
     if gpio in chip.high_at_reset and signal in _MOVING:
         return "goes high during a reset, which could move the rig"
     return chip.reserved.get(gpio)
@@ -71,22 +69,9 @@ def _esp32(pins: _Pins) -> Iterator[str]:
             yield f"pins.{signal} is missing. Add it: an ESP32 streams over a UART of its own"
 
 
-def _rp2(chip: Chip, pins: _Pins) -> Iterator[str]:
+def _rp2(pins: _Pins) -> Iterator[str]:
     for signal in _LINK:
         if signal in pins:
             yield f"pins.{signal}: an RP2040 streams over USB. Remove it"
-    if pins["encoder_b"] != pins["encoder_a"] + 1:
-        yield "pins.encoder_b must be the GPIO after encoder_a: the PIO reads the two as one"
     if "stroke_pwm" in pins and pins["stroke_pwm"] % 16 == pins["drive_pwm"] % 16:
         yield "pins.drive_pwm and pins.stroke_pwm are 16 apart, so share one PWM channel. Move one"
-    if "adc_sck" not in pins:
-        return
-    for signal, function in _RP2_SPI.items():
-        able = [gpio for gpio in sorted(chip.gpios - set(chip.reserved)) if gpio % 4 == function]
-        if signal != "adc_sck":
-            able = [gpio for gpio in able if gpio & 8 == pins["adc_sck"] & 8]
-        if pins[signal] not in able:
-            yield (
-                f"pins.{signal}: GPIO {pins[signal]} does not have this function of the ADC's SPI "
-                f"controller. Use one of {', '.join(map(str, able))}"
-            )
