@@ -1,0 +1,52 @@
+"""Reshapes an inline function's body so that its returns need as few jumps as they can."""
+
+import ast
+import copy
+
+from sharerig.compiler.names import Module
+
+
+def without_docstring(body: list[ast.stmt]) -> list[ast.stmt]:
+    return [s for s in body if not (isinstance(s, ast.Expr) and isinstance(s.value, ast.Constant))]
+
+
+def returns_last(body: list[ast.stmt], home: Module) -> list[ast.stmt]:
+    """A copy in which what follows `if ...: return` is its `else`. Other returns are `early`."""
+    shaped = _folded(copy.deepcopy(body))
+    last = {id(node) for node in _last_statements(shaped)}
+    for statement in shaped:
+        for node in ast.walk(statement):
+            if isinstance(node, ast.Return):
+                node.early = id(node) not in last  # type: ignore[attr-defined]
+            elif isinstance(node, ast.For | ast.While) and _returns_in(node):
+                raise home.error(node, "an inline function cannot return from inside a loop")
+    return shaped
+
+
+def has_early_return(body: list[ast.stmt]) -> bool:
+    return any(getattr(node, "early", False) for s in body for node in _returns_in(s))
+
+
+def _returns_in(statement: ast.AST) -> list[ast.Return]:
+    return [node for node in ast.walk(statement) if isinstance(node, ast.Return)]
+
+
+def _folded(body: list[ast.stmt]) -> list[ast.stmt]:
+    for at, statement in enumerate(body):
+        if not isinstance(statement, ast.If):
+            continue
+        statement.body = _folded(statement.body)
+        if all(isinstance(last, ast.Return) for last in _last_statements(statement.body)):
+            statement.orelse = _folded(statement.orelse + body[at + 1 :])
+            return body[: at + 1]
+        statement.orelse = _folded(statement.orelse)
+    return body
+
+
+def _last_statements(body: list[ast.stmt]) -> list[ast.stmt | None]:
+    """The statement that ends each path through the body; None for an empty path."""
+    if not body:
+        return [None]
+    if isinstance(last := body[-1], ast.If):
+        return _last_statements(last.body) + _last_statements(last.orelse)
+    return [last]
