@@ -58,3 +58,29 @@ def test_a_refusal_gives_its_reason_on_standard_error(cli, options, words):
     done = cli(*POINT, *options, "--json")
     assert (done.code, done.out) == (2, "")
     assert words in done.err
+
+
+@pytest.mark.parametrize("options", MODES.values())
+def test_the_firmwares_solver_comes_close_to_the_model(cli, options):
+    exact, fixed = (
+        cli(*POINT, *options, "--json", *more).json() for more in ([], ["--fixed-point"])
+    )
+    assert fixed["frequency_hz"] != exact["frequency_hz"]
+    for key in ("frequency_hz", "amplitude_mm", "throw_number"):
+        assert fixed[key] == pytest.approx(exact[key], rel=1e-4)
+    for key in ("throw_angle_deg", "release_angle_deg"):
+        assert fixed[key] == pytest.approx(exact[key], abs=0.01)
+
+
+@pytest.mark.parametrize("speed", [0.0001, 0.001, 0.003])
+def test_a_throw_number_that_rounds_to_one_still_has_a_release_angle(cli, speed):
+    command = ("regime", "--speed", speed, "--share-angle", 20, *MODES["frequency"])
+    found = cli(*command, "--fixed-point", "--json").json()
+    assert found["release_angle_deg"] == pytest.approx(180, abs=0.5)
+
+
+def test_a_result_too_large_for_the_firmware_is_refused(cli):
+    assert cli(*POINT, "--throw-angle", 60, "--json").json()["amplitude_mm"] > 4096
+    done = cli(*POINT, "--throw-angle", 60, "--fixed-point")
+    assert done.code == 2
+    assert "too large for its format" in done.err
