@@ -96,7 +96,8 @@ def analyse_file(
         "sn_curve": sn_curve,
     }
     blocks = fatigue_blocks(count, data, sn_curve)
-    return Result(f"Load cycles of {column}", _SOURCE, data, blocks, count.warnings, inputs)
+    warnings = count.warnings + source.warnings
+    return Result(f"Load cycles of {column}", _SOURCE, data, blocks, warnings, inputs)
 
 
 class _Replay:

@@ -26,6 +26,17 @@ def find_clock(table: Table) -> tuple[str | None, float]:
     return None, 1.0
 
 
+def clock_warnings(table: Table) -> tuple[str, ...]:
+    """Say so if a column looks like times, but `find_clock` cannot use it."""
+    named = [name for name in table.names if _TIME_NAME.search(name)]
+    if not named or find_clock(table)[0]:
+        return ()
+    return (
+        f"Column {named[0]!r} was not used to find gaps or a life in hours. For that it needs "
+        "plain numbers, and s, ms or min in its header, as in time_s.",
+    )
+
+
 class Clock:
     """Follows a record's times chunk by chunk. The first chunk shows how they usually step."""
 
@@ -42,7 +53,8 @@ class Clock:
         before_s, steps_s = all_steps_s[:-1], all_steps_s[1:]
         least_s, most_s = self._usual_steps_s = self._usual_steps_s or _usual_steps_s(steps_s)
         # Times that are printed with too few digits repeat, and then catch up.
-        after_gap = after_gap | (steps_s < least_s) | ((steps_s > most_s) & (before_s != 0))
+        jumps: _Flags = (steps_s < least_s) | ((steps_s > most_s) & (before_s != 0))
+        after_gap = after_gap | jumps
         joined = present & np.append(self._last_present, present[:-1]) & ~after_gap
         self.counted_s = (self.counted_s or 0.0) + float(np.nansum(np.abs(steps_s[joined])))
         self._last_times_s, self._last_present = times_s[-2:], bool(present[-1])

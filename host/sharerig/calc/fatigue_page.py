@@ -94,7 +94,8 @@ def _count_tables(count: CycleCount, unit: str) -> list[pages.Table]:
             for amplitude in amplitudes
         ]
         columns = (_with_unit("Amplitude", unit), *(f"No. {method}" for method in _TABULATED))
-        tables.append(pages.Table("Cycles by amplitude and method", columns, rows))
+        note = "No. 6 is a difference of crossings, and can be negative."
+        tables.append(pages.Table("Cycles by amplitude and method", columns, rows, note))
     if 0 < len(found["astm"]) <= _MAX_ROWS:
         rows = [[2 * amplitude, _count_cell(cycles)] for amplitude, cycles in found["astm"].items()]
         tables.append(pages.Table(METHODS["astm"], (_with_unit("Range", unit), "Cycles"), rows))
@@ -166,6 +167,7 @@ def _draw_matrix(matrix: RangeMatrix, unit: str, figure: Figure) -> None:
     ends = ((lowest - 0.5) * width, (lowest + size - 0.5) * width)
     most = max(10, matrix.counts.max())
     axes = figure.subplots()
+    axes.grid(visible=False)
     image = axes.imshow(
         cells,
         origin="lower",

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from sharerig.calc.fatigue_clock import Clock, find_clock
+from sharerig.calc.fatigue_clock import Clock, clock_warnings, find_clock
 from sharerig.errors import InputError
 from sharerig.files.table import Table, open_table
 from sharerig.machines.fatigue.reversals import Floats
@@ -52,6 +52,7 @@ class LoadSource:
             unit for end, unit in _UNIT_SUFFIXES.items() if column.lower().endswith(end)
         )
         self.unit = header_unit or next(suffix_units, "")
+        self.warnings = clock_warnings(self._table) if self._table else ()
         self._clock = Clock()
 
     @property

@@ -144,7 +144,7 @@ def _reference_tables() -> list[pages.Table]:
         [label, *(getattr(m, key) * NEWTONS_PER_KILOPOND for m in MEASURED_LOADERS)]
         for key, label in _FORCES.items()
     ]
-    sizes = [
+    sizes: list[list[pages.Cell]] = [
         [label, *(each[key] for each in LOADER_TYPES.values())] for key, label in _SIZES.items()
     ]
     note = (

@@ -82,6 +82,12 @@ def test_a_jump_in_time_is_a_gap_but_coarse_or_uneven_times_are_not(
     assert analyse_file(save(times_s, np.arange(len(times_s)) % 7), "force_n").data["gaps"] == gaps
 
 
+def test_times_without_a_unit_are_not_guessed(save):
+    result = analyse_file(save(range(9), ASTM, header="Time,f"), "f")
+    assert result.data["duration_s"] is None
+    assert "'Time' was not used" in result.warnings[-1]
+
+
 def test_one_step_is_counted_alone(save):
     path = save(range(6), [0, 1, 1, 1, 2, 2], [50, 1, 3, 1, 9, 0], header="time_s,step,f")
     found = analyse_file(path, "f", step=1).data
