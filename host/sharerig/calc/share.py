@@ -59,7 +59,7 @@ def _data(found: Design) -> dict[str, object]:
         "throw_energy_j": soil_kg * flight.energy_j_kg,
         "throw_energy_along_j": soil_kg * flight.energy_along_j_kg,
         "throw_energy_normal_j": soil_kg * flight.energy_normal_j_kg,
-        "throw_power_w": soil_kg * flight.energy_j_kg * point.frequency_hz,
+        "throw_power_w": found.throw_power_w,
         "oscillating_mass_kg": found.mass_kg,
         "spring_stiffness_n_mm": found.stiffness_n_m / 1000,
         "stroke_mm": found.crank.stroke_m * 1000,

@@ -69,6 +69,12 @@ class Design:
     end_forces_n: tuple[float, float]
     idle: dict[tuple[bool, bool], share_spring.IdleLoad]
 
+    @property
+    def throw_power_w(self) -> float:
+        """One throw a turn; NaN if a flight outlasts a turn."""
+        energy_j = self.inputs.soil_mass_kg * self.flight.energy_j_kg
+        return energy_j * self.point.frequency_hz if self.flight.fraction <= 1 else math.nan
+
     def saving(self, with_soil: bool) -> float:
         """The part of the idle power that the spring saves; negative where it costs power."""
         return 1 - self.idle[with_soil, True].power_w / self.idle[with_soil, False].power_w

@@ -115,7 +115,7 @@ def _flight(found: Design) -> list[pages.Block]:
                 ("Each throw", soil_kg * flight.energy_j_kg, "J"),
                 ("Along the share", soil_kg * flight.energy_along_j_kg, "J"),
                 ("Normal to the share", soil_kg * flight.energy_normal_j_kg, "J"),
-                ("Throw power", soil_kg * flight.energy_j_kg * point.frequency_hz, "W"),
+                ("Throw power", found.throw_power_w, "W"),
             ],
         ),
         pages.Plot(

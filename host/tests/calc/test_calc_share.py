@@ -1,5 +1,6 @@
 """`calc share`, from the file to the tables, the page and the rig file."""
 
+import math
 import tomllib
 from importlib.resources import files
 
@@ -29,6 +30,7 @@ def test_the_example(cli):
         "release_angle_deg": 120,
         "throw_speed_m_s": 1.74106,  # 1.5 / cos 30.5097°
         "throw_energy_j": 20 * 1.74106**2,
+        "throw_power_w": 20 * 1.74106**2 * 7.9991,
         "oscillating_mass_kg": 36,
         "spring_stiffness_n_mm": 90.938,
         "leaf_thickness_mm": 8.19175,
@@ -102,6 +104,12 @@ def test_warnings(changes, warning):
 def test_the_impossible_is_refused(changes, reason):
     with pytest.raises(InputError, match=reason):
         share.calculate(inputs(**changes))
+
+
+def test_a_flight_that_outlasts_a_turn_gives_no_conveying_speed_or_power():
+    data = share.calculate(inputs(throw_number=3.5)).data
+    assert math.isnan(data["conveying_speed_m_s"])
+    assert math.isnan(data["throw_power_w"])
 
 
 def test_a_design_with_no_real_throw_still_gives_json_and_a_page(tmp_path):
