@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +13,9 @@ from sharerig.errors import InputError
 from sharerig.files.table import Table, open_table
 from sharerig.machines.fatigue.reversals import Floats
 from sharerig.machines.fatigue.unclassed import mark_gaps
+
+if TYPE_CHECKING:
+    from sharerig.recording import Recording
 
 Progress = Callable[[float], None]
 _Chunk = Mapping[str, NDArray[Any]]
@@ -32,7 +35,7 @@ _UNIT_SUFFIXES = {
 
 
 class LoadSource:
-    """`chunks()` gives the samples, with NaN at each gap. `duration_s` is known after that."""
+    """`chunks()` gives the samples, with NaN at each gap. Read `duration_s` and `warnings` last."""
 
     def __init__(
         self,
@@ -60,7 +63,7 @@ class LoadSource:
         """The time that was counted, or None for a file without times."""
         return self._clock.counted_s
 
-    def chunks(self, progress: Progress | None = None) -> Iterator[Floats]:
+    def chunks(self, progress: Progress) -> Iterator[Floats]:
         """Read the file once."""
         step_seen = self._step is None
         read = self._table_chunks(self._table, progress) if self._table else self._samples(progress)
@@ -80,7 +83,7 @@ class LoadSource:
         if not step_seen:
             raise InputError(f"{self._path} has no samples of step {self._step}. Name one that ran")
 
-    def _table_chunks(self, table: Table, progress: Progress | None) -> Iterator[_Chunk]:
+    def _table_chunks(self, table: Table, progress: Progress) -> Iterator[_Chunk]:
         names = {"load": self._column}
         if self._step is not None:
             names["step"] = "step"
@@ -95,12 +98,23 @@ class LoadSource:
                 chunk["time_s"] = chunk["time_s"] * seconds_per_unit
             yield chunk
 
-    def _samples(self, progress: Progress | None) -> Iterator[_Chunk]:
+    def _samples(self, progress: Progress) -> Iterator[_Chunk]:
         from sharerig.recording import open_recording
 
-        columns = list(dict.fromkeys([self._column, "time_s", "step"]))
-        for chunk in open_recording(self._path).chunks("samples", columns):
+        # Opening is a pass of its own, which takes about as long as reading.
+        recording = open_recording(self._path, lambda share: progress(share / 2))
+        self.warnings = tuple(_recording_warnings(recording, self._column))
+        columns = [self._column, "time_s", "step"]
+        for chunk in recording.chunks("samples", columns, progress=lambda s: progress((1 + s) / 2)):
             yield {**chunk, "load": chunk[self._column]}
+
+
+def _recording_warnings(recording: "Recording", column: str) -> Iterator[str]:
+    yield from (f"{warning.rstrip('.')}." for warning in recording.warnings)
+    if recording.info.target != "serial":
+        yield "These loads are simulated. The soil is a simple model and predicts no field result."
+    if recording.info.rig.load_cells.adc == "hx711" and column.endswith("_n"):
+        yield "An HX711 is too slow to follow a stroke, so the count misses most of the damage."
 
 
 def _is_recording(path: Path) -> bool:
