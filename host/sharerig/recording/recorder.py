@@ -18,7 +18,8 @@ from mcap.writer import MCAP0_MAGIC, Writer
 from sharerig.link.framing import Frame
 from sharerig.recording import layout
 from sharerig.recording.info import RunInfo, to_attachments
-from sharerig.recording.sink import Sink
+from sharerig.recording.sample_clock import SampleClock
+from sharerig.recording.sink import Sink, uninterrupted
 from sharerig.version import __version__
 
 # Of the rig's time and of wall time. A killed host loses at most this, and what was on the wire.
@@ -46,7 +47,7 @@ class Recorder:
         self.failure: OSError | None = None
         self._failure_told = False
         self._info = info
-        self._clock = _SampleClock(info)
+        self._clock = SampleClock(info)
         self._started_ns = time.time_ns()
         self._frames: list[Frame] = []
         self._truth: list[tuple[float, ...]] = []
@@ -90,6 +91,7 @@ class Recorder:
             self._flush(self._remark("note", "", text))
             self._tell_failure()
 
+    @uninterrupted()
     def close(self, outcome: str, message: str = "") -> None:
         """`outcome` is completed, fault, link_lost, interrupted or disk_full. Never raises."""
         if self._closed.is_set():
@@ -146,6 +148,7 @@ class Recorder:
         time_ns = self._log_time_ns()
         self._writer.add_message(channel, time_ns, data, time_ns)
 
+    @uninterrupted()
     def _flush(self, remark: bytes | None = None) -> None:
         frames, self._frames = self._frames, []
         truth, self._truth = self._truth, []
@@ -189,32 +192,3 @@ class Recorder:
         self._sink.write(records.end() + MCAP0_MAGIC)
         with contextlib.suppress(OSError):
             self._sink.flush()
-
-
-class _SampleClock:
-    """The time and the step of the newest sample, at the cost of one look for each call."""
-
-    def __init__(self, info: RunInfo) -> None:
-        fields = info.table.fields("samples")
-        self._kind = info.table.message_id("samples")
-        self._tick_at = fields.index("tick")
-        self._step_at = fields.index("step")
-        self._width = len(fields)
-        self._rate_hz = info.rate_hz
-        self._tick: int | None = None
-        self._ticks = 0
-        self.time_s = 0.0
-        self.step = 0
-
-    def follow(self, frames: Sequence[Frame]) -> None:
-        samples = [frame for frame in frames if frame.kind == self._kind]
-        if not samples:
-            return
-        if self._tick is None:
-            self._tick = samples[0].words[self._tick_at]
-        row = samples[-1].words[-self._width :]
-        tick, self.step = row[self._tick_at], row[self._step_at]
-        passed = layout.signed(tick - self._tick)
-        self._ticks += passed if passed >= 0 else tick + 1
-        self._tick = tick
-        self.time_s = self._ticks / self._rate_hz

@@ -2,6 +2,9 @@
 
 import contextlib
 import os
+import signal
+import threading
+from collections.abc import Iterator
 from os import PathLike
 
 from sharerig.errors import InputError
@@ -52,3 +55,20 @@ class Sink:
     def close(self) -> None:
         with contextlib.suppress(OSError):
             self._file.close()
+
+
+@contextlib.contextmanager
+def uninterrupted() -> Iterator[None]:
+    """Put Ctrl-C off until the block has ended, so that it cannot tear a record."""
+    on_main_thread = threading.current_thread() is threading.main_thread()
+    if not on_main_thread or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+        yield
+        return
+    pressed = []
+    signal.signal(signal.SIGINT, lambda number, _: pressed.append(number))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+    if pressed:
+        raise KeyboardInterrupt

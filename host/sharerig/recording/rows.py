@@ -1,0 +1,61 @@
+"""A stretch of one table, as numpy arrays by column."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sharerig.link.table import Column, MessageTable
+
+Array = NDArray[Any]
+Ints = NDArray[np.int64]
+
+DEVICE_TABLES = ("samples", "turns", "regimes", "status", "health")
+
+
+def device_columns(table: MessageTable, name: str) -> tuple[str, ...]:
+    """The columns of a table that comes from the device's message of that name."""
+    fields = [column.name for column in table.columns(name) if column.name != "tick"]
+    return ("time_s", *fields, "tick", "after_gap")
+
+
+class Rows(Mapping[str, Array]):
+    """A column is taken out of the frames when it is first asked for. NaN is unavailable."""
+
+    def __init__(self, table: MessageTable, name: str, words: NDArray[np.int32], at: Ints) -> None:
+        """`at` has the index in `words` of each row's first."""
+        self.size = len(at)
+        self._names = device_columns(table, name)
+        self._fields: dict[str, tuple[int, Column]] = {
+            column.name: (offset, column) for offset, column in enumerate(table.columns(name))
+        }
+        self._unavailable = table.unavailable
+        self._words, self._at = words, at
+        self._arrays: dict[str, Array] = {}
+
+    def __getitem__(self, name: str) -> Array:
+        if name not in self._arrays:
+            words, scale = self.words(name), self.scale(name)
+            self._arrays[name] = (
+                words
+                if scale is None
+                else np.where(words == self._unavailable, np.nan, words * scale)
+            )
+        return self._arrays[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._names)
+
+    def __len__(self) -> int:
+        return len(self._names)
+
+    def words(self, name: str) -> Ints:
+        """The column as the device sent it."""
+        return self._words[self._fields[name][0] :][self._at].astype(np.int64)
+
+    def scale(self, name: str) -> float | None:
+        return self._fields[name][1].scale
+
+    def put(self, name: str, values: Array) -> None:
+        self._arrays[name] = values
