@@ -104,3 +104,6 @@ class Board(Protocol):
 
     def heap_free_bytes(self) -> int:
         """The free heap, without collecting."""
+
+    def release(self) -> None:
+        """Hand the board back to the REPL: Ctrl-C works again, and the watchdog is no danger."""

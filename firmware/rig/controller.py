@@ -298,7 +298,7 @@ def tick(state: State) -> None:
     _set_outputs(state)
     if machine.status != before:
         tell(machine, Happening.STATUS, machine.status, 0, 0)
-        if before >= Status.PROBING and not armed(machine):
+        if before >= Status.PROBING and machine.status < Status.PROBING:
             state.schedule.tail = state.schedule.head
 
     if machine.status == Status.RUNNING and state.index.found and state.clock.elapsed_ticks == 1:

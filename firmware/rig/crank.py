@@ -92,7 +92,9 @@ def sense_index(index: Index, crank: Crank, inputs: Inputs, clock: Clock, true_a
         return
     miss = wrap(angle - index.raw_angle)
     error_us = clamp(inputs.age_error_us, 0, clock.period_us << 2)
-    tolerance = 3 * crank.angle_per_count + (DEGREE >> 2) + travel(clock, crank.speed, error_us << 1)
+    tolerance = (
+        3 * crank.angle_per_count + (DEGREE >> 2) + travel(clock, crank.speed, error_us << 1)
+    )
     if index.agreeing and magnitude(miss) <= tolerance:
         # A crank that rocks passes one mark again and again, which proves nothing.
         if index.travel_q24 > 1 << 23:

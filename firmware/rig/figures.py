@@ -89,7 +89,9 @@ def _rod_figures(
         tables, log_amplitude + LOG_1000 - log2(tables, settings.rod_length_mm_q16, 16), 29
     )
     offset = settings.offset_per_rod_q30
-    kappa_q28 = tangent_q28(tables, offset + half_radius) + tangent_q28(tables, offset - half_radius)
+    kappa_q28 = tangent_q28(tables, offset + half_radius) + tangent_q28(
+        tables, offset - half_radius
+    )
     kappa_q28 >>= 1
     # The force in phase with it, over that travel, is c - m·ω².
     in_phase_n_q8 = mul(kappa_q28, sums.sine_n_q10) - (sums.cosine_n_q10 >> 2)

@@ -44,7 +44,9 @@ def _too_slow(targets: Targets, regime: Regime, settings: Settings) -> int:
     if targets.solved:
         # Hysteresis, so that a speed at the threshold does not start and stop the crank.
         threshold -= threshold >> 3
-    if regime.mode != Mode.MANUAL and (regime.speed_m_s_q24 < threshold or not regime.speed_m_s_q24):
+    if regime.mode != Mode.MANUAL and (
+        regime.speed_m_s_q24 < threshold or not regime.speed_m_s_q24
+    ):
         return 1
     return 0
 

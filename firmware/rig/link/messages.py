@@ -139,7 +139,7 @@ class Report(Struct):
     standing_fault: int
     fault: int
     fault_tick: int
-    seen_q8: int
+    seen_q8: int  # of the latched fault, or else of the standing one
     expected_q8: int
     queued_setpoints: int
     # Counters since boot.
@@ -160,6 +160,13 @@ class Report(Struct):
     sync_error_turn_q30: int
 
 
+class Moment(Struct):
+    """Follows the Outputs in bare-board mode."""
+
+    tick: int
+    step: int
+
+
 class Outbox(Struct):
     """Where the background puts a message together."""
 
@@ -167,6 +174,7 @@ class Outbox(Struct):
     report_due: int
     ack: Ack
     aim: Aim
+    moment: Moment
     report: Report
     chunk: list[int] = array_of(int, 3 + CHUNK_WORDS)
 
@@ -202,7 +210,7 @@ def _describe() -> bytes:
             regimes=(Aim, Regime),
             status=(Report,),
             health=(Health,),
-            outputs=(Outputs,),
+            outputs=(Outputs, Moment),
         ),
         "codes": {kind.__name__.lower(): names(kind) for kind in listed + more},
     }

@@ -111,8 +111,8 @@ def send_status(state: State, ring: Words, ready: int) -> None:
     report.standing_fault = state.guard.standing_fault
     report.fault = machine.fault
     report.fault_tick = machine.fault_tick
-    report.seen_q8 = machine.seen_q8
-    report.expected_q8 = machine.expected_q8
+    report.seen_q8 = machine.seen_q8 if machine.fault else state.guard.seen_q8
+    report.expected_q8 = machine.expected_q8 if machine.fault else state.guard.expected_q8
     if machine.outside_fault:
         # The outputs are off, but no tick has got far enough to say so.
         report.status = Status.FAULTED
@@ -164,4 +164,11 @@ def send_chunk(state: State, ring: Words, count: int) -> None:
 
 @micropython.viper
 def send_outputs(state: State, ring: Words) -> None:
-    _send(state, ring, Message.OUTPUTS, state.outputs, len(state.outputs), 0)
+    moment = state.outbox.moment
+    moment.tick = state.clock.tick
+    moment.step = state.machine.step
+    sender = state.sender
+    if open_frame(sender, ring, state.tables, Message.OUTPUTS, len(state.outputs) + len(moment), 0):
+        put_words(sender, ring, state.tables, state.outputs, len(state.outputs))
+        put_words(sender, ring, state.tables, moment, len(moment))
+        close_frame(sender, ring)

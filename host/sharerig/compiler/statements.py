@@ -181,7 +181,9 @@ class Lowering(Expressions):
             if not isinstance(given, ast.Name | ast.Constant) and not used_once:
                 pointer = _POINTERS.get(ast.unparse(parameter.annotation or ast.Constant(None)))
                 copy_of = load(function.temporary(pointer or "int"))
-                out.append(assign(copy_of, call(pointer, given) if pointer and self.viper else given))
+                out.append(
+                    assign(copy_of, call(pointer, given) if pointer and self.viper else given)
+                )
                 given = copy_of
             scope.bound[name] = given
 

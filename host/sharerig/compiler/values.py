@@ -43,7 +43,9 @@ def binary(left: ast.expr, op: ast.operator, right: ast.expr) -> ast.expr:
     first, second = integer_in(left), integer_in(right)
     if first is not None and second is not None and type(op) in _FOLDED:
         return ast.Constant(_FOLDED[type(op)](first, second))
-    if (second == 0 and isinstance(op, _NEUTRAL_ZERO)) or (second == 1 and isinstance(op, ast.Mult)):
+    if (second == 0 and isinstance(op, _NEUTRAL_ZERO)) or (
+        second == 1 and isinstance(op, ast.Mult)
+    ):
         return left
     if first == 0 and isinstance(op, ast.Add):
         return right

@@ -116,7 +116,9 @@ class MessageTable:
 
 
 def _kinds(listed: dict[str, Any]) -> dict[str, tuple[int, tuple[str, ...]]]:
-    return {name: (int(kind["id"]), tuple(map(str, kind["fields"]))) for name, kind in listed.items()}
+    return {
+        name: (int(kind["id"]), tuple(map(str, kind["fields"]))) for name, kind in listed.items()
+    }
 
 
 @cache

@@ -85,6 +85,10 @@ class Bridges:
         self.hx711_counts = 0
         self.hx711_samples = 0
 
+    def zeros_v(self) -> dict[str, float]:
+        """What each cell gives without a load."""
+        return {name: self._channels[i].zero_v for i, name in enumerate(CELL_NAMES)}
+
     def adc_counts(self) -> list[int]:
         """What an ADS131M04 at the rig file's gains would send."""
         return [_counts(v * g / ADC_RANGE_V) for v, g in zip(self.volts, self._gains, strict=True)]

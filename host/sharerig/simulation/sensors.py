@@ -39,6 +39,9 @@ class Sensors(Bridges):
         self.index_edges: list[Edge] = []
         self.speed_level = 0
         self.speed_edges: list[Edge] = []
+        # Set by the bench, since they come from another row.
+        self.sync_level = 0
+        self.sync_edges: list[Edge] = []
         self.estop_closed = True
         self.drive_ok = True
 

@@ -1,0 +1,98 @@
+"""What each fault means to the person at the rig. docs/troubleshooting.md has more on each."""
+
+# Name: (what was seen and expected, what to check).
+_FAULTS = {
+    "estop": (
+        "the emergency stop input is open",
+        "Release the stop, or check its wire: a cut wire reads as a stop",
+    ),
+    "drive_fault": (
+        "the drive's fault input is open",
+        "Read the drive's own error display, and check the wire of its ready contact",
+    ),
+    "overload": (
+        "the rod force was {seen:.0f} N, and the limit is {expected:.0f} N",
+        "Check the share for a blockage, the rod cell's calibration, and max_rod_force_n",
+    ),
+    "load_cell_open": (
+        "the ADC is at the end of its range on: {channels}",
+        "Check that sensor's cable and excitation, and whether it is overloaded",
+    ),
+    "adc_silent": (
+        "the ADC gives no valid data (none for {seen:.0f} ms, or too many bad frames)",
+        "Check its power, its clock, and the wires of DRDY and SPI",
+    ),
+    "adc_reset": (
+        "the ADC's registers went back to their defaults",
+        "Check its supply for dips, and its SYNC/RESET pin for noise",
+    ),
+    "encoder_lost": (
+        "no encoder count for {seen:.0f} ms while the crank should turn at {expected:.1f} Hz",
+        "Check the encoder's cable, supply and coupling",
+    ),
+    "jam": (
+        "the crank turns at {seen:.1f} Hz, expected {expected:.1f} Hz",
+        "Switch the drive's power off, then check share and linkage for a blockage, and the belt",
+    ),
+    "encoder_slip": (
+        "the index came {seen:.2f} deg from where the counts put it",
+        "Check the encoder's coupling and shielding, and `lines` in the rig file",
+    ),
+    "index_lost": (
+        "no index pulse in {seen:.1f} turns, expected one each turn",
+        "Check the wire of the encoder's index (Z) line",
+    ),
+    "stroke_stuck": (
+        "the stroke moved {seen:.2f} mm in 0.25 s, expected up to {expected:.2f} mm",
+        "Check the actuator's power and direction, its sensor, and min_mm and max_mm",
+    ),
+    "speed_lost": (
+        "no speed pulse for {seen:.0f} ms, after one every {expected:.1f} ms",
+        "Check the speed sensor's cable, and that its wheel is on the ground",
+    ),
+    "sync_lost": (
+        "no sync pulse to lock to for {seen:.0f} ms, expected one each turn",
+        "Check that the master row runs the same plan and has no fault, and the sync wire",
+    ),
+    "host_silent": (
+        "nothing from the host for {seen:.0f} ms, and the limit is {expected:.0f} ms",
+        "Check the USB cable, and that the computer neither sleeps nor is overloaded",
+    ),
+    "firmware_exception": (
+        "the firmware raised an exception",
+        "Run `sharerig flash` to rule out damaged files; if it comes again, report it as a bug",
+    ),
+    "firmware_hang": (
+        "the firmware stopped serving its watchdog",
+        "Check the board's supply; if it comes again, report it as a bug",
+    ),
+    "direction_reversed": (
+        "the encoder counts against the drive ({seen:.2f} deg, expected {expected:.2f} deg)",
+        "If the crank turns the right way, swap the encoder's A and B wires; "
+        "if not, the motor leads are reversed. `sharerig doctor --turn` helps to tell",
+    ),
+    "no_motion": (
+        "a low test torque moved the crank {seen:.3f} deg, expected {expected:.3f} deg",
+        "Check the drive's power and enable wire, the encoder's cable, a brake or a blockage, "
+        "and inertia_kg_m2",
+    ),
+    "overspeed": (
+        "the crank turns at {seen:.1f} Hz, and the limit is {expected:.1f} Hz",
+        "Check that the drive is in torque mode, its command wires, and `lines` in the rig file",
+    ),
+    "tick_lost": (
+        "the control tick stopped for longer than 20 ms",
+        "Run `sharerig doctor` to see the board's timing, and try a lower rate_hz",
+    ),
+}
+_CHANNELS = ("rod cell", "normal cell", "draft cell", "stroke sensor")
+
+
+def describe_fault(name: str, seen: float, expected: float) -> str:
+    """What was seen, what was expected and what to check."""
+    if name not in _FAULTS:
+        return f"the firmware reports {name} (seen {seen:g}, expected {expected:g})"
+    finding, remedy = _FAULTS[name]
+    bits = int(seen) if seen > 0 else 0
+    channels = ", ".join(channel for bit, channel in enumerate(_CHANNELS) if bits >> bit & 1)
+    return f"{finding.format(seen=seen, expected=expected, channels=channels)}. {remedy}"

@@ -1,0 +1,51 @@
+"""What an ideal board would read from the plant's sensors in one tick."""
+
+from math import floor
+from typing import Any
+
+from sharerig.files.rig import RigFile
+from sharerig.simulation.pulses import Edge
+from sharerig.simulation.sensors import Sensors
+
+# The firmware's Conversion codes.
+_FRESH, _STALE, _RESET = 0, 1, 3
+
+
+def _rises(edges: list[Edge]) -> tuple[int, int]:
+    """How many there were, and the age of the last in µs."""
+    ages_s = [age_s for age_s, level in edges if level]
+    return len(ages_s), round(ages_s[-1] * 1e6) if ages_s else 0
+
+
+class Readings:
+    def __init__(self, rig: RigFile) -> None:
+        self.first_count = 0  # of the encoder's counter, which starts anywhere
+        self._hx711 = rig.load_cells.adc == "hx711"
+        self._adc_resets = 0
+        self._hx711_samples = 0
+
+    def fill(self, inputs: Any, sensors: Sensors) -> None:  # noqa: ANN401
+        """Set each field of the firmware's Inputs."""
+        inputs.elapsed_ticks = 1
+        inputs.late_us = inputs.age_error_us = 0
+        inputs.encoder_count = (self.first_count + floor(sensors.encoder_position)) & 0xFFFFFF
+        edges = sensors.index_edges
+        inputs.index_pulses, inputs.index_age_us = _rises(edges) if edges else (0, 0)
+        edges = sensors.speed_edges
+        inputs.speed_pulses, inputs.speed_age_us = _rises(edges) if edges else (0, 0)
+        edges = sensors.sync_edges
+        inputs.sync_pulses, inputs.sync_age_us = _rises(edges) if edges else (0, 0)
+        inputs.estop_closed = int(sensors.estop_closed)
+        inputs.drive_ok = int(sensors.drive_ok)
+        if self._hx711:
+            fresh = sensors.hx711_samples != self._hx711_samples
+            self._hx711_samples = sensors.hx711_samples
+            counts = [sensors.hx711_counts] * 3 + [0]
+        else:
+            fresh = not sensors.adc_silent
+            counts = sensors.adc_counts()
+        inputs.rod_counts, inputs.normal_counts, inputs.draft_counts, inputs.stroke_counts = counts
+        inputs.conversion = _FRESH if fresh else _STALE
+        if sensors.adc_resets != self._adc_resets:
+            self._adc_resets = sensors.adc_resets
+            inputs.conversion = _RESET
