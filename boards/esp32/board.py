@@ -1,0 +1,156 @@
+"""The ESP32 and the ESP32-S3 as the controller's board. `rig.board.Board` is the contract.
+
+There is no hard interrupt to tick from. So `wait` spins on the clock, and the calls that the
+background loop makes between two waits look too, which keeps a long pass from delaying a tick.
+"""
+
+# First, because importing it switches the outputs off.
+from actuators import Actuators  # isort: skip
+
+import gc
+import json
+import os
+import sys
+from time import ticks_add, ticks_diff, ticks_us
+
+import machine
+import pins
+from console import Console
+from converters import Converter, open_converter
+from ticker import Ticker
+from uart_link import UartLink
+from watchdog import Watchdog
+
+from rig.codes import Adc, Channel, Fault, Role
+from rig.layout import Words
+from rig.state import State
+
+_CPU_HZ = 240_000_000
+_MAX_WAIT_US = 10_000
+_STORE = "store.json"
+_DRAFT = "store.new"
+
+
+def _identity() -> bytes:
+    causes = {machine.WDT_RESET: "watchdog", machine.PWRON_RESET: "power_on"}
+    identity = {
+        "board": pins.NAME,
+        "runtime": sys.version.split("; ")[-1],
+        "serial": machine.unique_id().hex(),
+        "reset_cause": causes.get(machine.reset_cause(), "restart"),
+    }
+    return json.dumps(identity).encode()
+
+
+def _check_wired(state: State) -> None:
+    settings = state.settings
+    for needed, gpio, signal in (
+        (settings.adc == Adc.ADS131M04, pins.ADC_DRDY, "the adc pins"),
+        (settings.adc == Adc.HX711, pins.HX711_DATA, "the hx711 pins"),
+        (settings.pulse_um_q6, pins.SPEED, "speed"),
+        (settings.channels & Channel.STROKE, pins.STROKE_PWM, "stroke_pwm"),
+        (settings.sync_role == Role.MASTER, pins.SYNC_OUT, "sync_out"),
+        (settings.sync_role == Role.FOLLOWER, pins.SYNC_IN, "sync_in"),
+    ):
+        if needed and gpio < 0:
+            raise ValueError(f"this rig needs {signal}, which the board's pin map lacks")
+
+
+class Board:
+    def __init__(self, state: State) -> None:
+        machine.freq(_CPU_HZ)
+        self.identity = _identity()
+        self.error: BaseException | None = None
+        self._state = state
+        self._converter: Converter | None = None
+        self._ticker: Ticker | None = None
+        self._link = UartLink()
+        self._watchdog = Watchdog()
+        self._actuators = Actuators(self._watchdog)
+        self._console = Console()
+
+    def start(self) -> None:
+        self.halt()
+        _check_wired(self._state)
+        if self._converter:
+            self._converter.close()
+            self._converter = None
+        self._converter = open_converter(self._state)
+        self._ticker = Ticker(self._state, self._actuators, self._converter)
+
+    def halt(self) -> None:
+        self._actuators.off()
+        if self._ticker:
+            self._ticker.close()
+            self._ticker = None
+
+    def outputs_off(self) -> None:
+        self._actuators.off()
+
+    def release(self) -> None:
+        self.halt()
+        self._actuators.release()
+        self._console.release()
+
+    def wait(self) -> None:
+        state: State = self._state
+        armed = self._actuators.enabled
+        self._console.serve(armed, self._link.in_use())
+        began_us = now_us = ticks_us()
+        ticker = self._ticker
+        if ticker:
+            ticks = state.clock.service_ticks
+            ticker.busy_us = 0
+            while ticker.ticks < ticks and ticks_diff(now_us, began_us) < _MAX_WAIT_US:
+                now_us = self.time_us()
+            ticker.ticks = 0
+        else:
+            while not self._link.readable() and ticks_diff(ticks_us(), began_us) < _MAX_WAIT_US:
+                pass
+        idle_us = ticks_diff(ticks_us(), began_us) - (ticker.busy_us if ticker else 0)
+        state.health.idle_us = ticks_add(state.health.idle_us, idle_us)
+
+    def feed_watchdog(self) -> None:
+        self._watchdog.feed()
+
+    def time_us(self) -> int:
+        """Runs a tick first if one is due."""
+        if self._ticker:
+            try:
+                self._ticker.poll()
+            except Exception as error:
+                state: State = self._state
+                self._actuators.off()
+                self.error = error
+                state.machine.outside_fault = Fault.FIRMWARE_EXCEPTION
+        return ticks_us()
+
+    def read_byte(self) -> int:
+        self.time_us()
+        return self._link.read_byte()
+
+    def write(self, words: Words, offset_bytes: int, count_bytes: int) -> int:
+        self.time_us()
+        return self._link.write(words, offset_bytes, count_bytes)
+
+    def load(self) -> bytes:
+        try:
+            with open(_STORE, "rb") as file:
+                return file.read()
+        except OSError:
+            return b""
+
+    def save(self, data: bytes) -> None:
+        with open(_DRAFT, "wb") as file:
+            file.write(data)
+        # littlefs renames in one step.
+        os.rename(_DRAFT, _STORE)
+
+    def collect(self) -> int:
+        # A collection would stop the tick. Arming can do without, as nothing allocates after it.
+        if not self._ticker:
+            gc.collect()
+        return gc.mem_free()
+
+    def heap_free_bytes(self) -> int:
+        return gc.mem_free()
