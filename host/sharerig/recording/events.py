@@ -66,7 +66,8 @@ class Teller:
         changed = np.diff(status["fault"], prepend=-1) != 0
         after_event = np.diff(np.searchsorted(told_at, status_at), prepend=0) > 0
         order = [(told_at[row], told, row) for row in range(told.size)]
-        order += [(status_at[row], status, row) for row in np.flatnonzero(changed | after_event)]
+        telling = np.flatnonzero(changed | after_event).tolist()
+        order += [(status_at[row], status, row) for row in telling]
         events = [
             self._from_event(told, row) if rows is told else self._from_status(status, row)
             for _, rows, row in sorted(order, key=lambda entry: int(entry[0]))

@@ -67,7 +67,7 @@ def from_attachments(attachments: Mapping[str, bytes]) -> RunInfo:
 
 def _restore(model: type[_Model], data: Mapping[str, Any]) -> _Model:
     """Without validation: the run has taken place, whatever today's rules say of its files."""
-    values = {
+    values: dict[str, Any] = {
         name: _restore_value(field.annotation, data[key])
         for name, field in model.model_fields.items()
         if (key := field.alias or name) in data

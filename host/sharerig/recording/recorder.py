@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from datetime import UTC, datetime
 from itertools import chain
 from os import PathLike
-from typing import IO, cast
+from typing import IO, Any, cast
 
 from mcap.data_stream import RecordBuilder
 from mcap.records import DataEnd, Footer, Message
@@ -58,7 +58,7 @@ class Recorder:
 
         attachments = to_attachments(info)
         self._sink = Sink(path, overwrite)
-        self._writer = Writer(cast(IO[bytes], self._sink))
+        self._writer: Any = Writer(cast(IO[bytes], self._sink))
         try:
             self._begin(attachments)
         except OSError:
@@ -183,7 +183,7 @@ class Recorder:
 
     def _end_briefly(self, remark: bytes | None) -> None:
         """End the file without an index, if what is left of the disk takes that much."""
-        records = RecordBuilder()
+        records: Any = RecordBuilder()
         if remark:
             time_ns = self._log_time_ns()
             Message(self._host_channel, time_ns, remark, time_ns, 0).write(records)

@@ -1,0 +1,73 @@
+"""Runs all the checks over a recording, or over a live stream."""
+
+from collections.abc import Callable
+from os import PathLike
+
+import numpy as np
+
+from sharerig.recording import Batch, Recording, RunInfo, open_recording
+from sharerig.verify.conduct import ConductChecks
+from sharerig.verify.figures import FigureChecks
+from sharerig.verify.out_of_soil import OutOfSoilChecks
+from sharerig.verify.regimes import RegimeChecks
+from sharerig.verify.release import ReleaseCheck
+from sharerig.verify.tally import Observer
+from sharerig.verify.tracking import TrackingChecks
+from sharerig.verify.turns import TurnGatherer
+from sharerig.verify.verdict import Verdict
+
+
+class Verifier:
+    """Feed it batches in order. Their size changes no result, and its memory does not grow.
+
+    `observe(name, time_s, error)` is given each check's signed errors as they are judged.
+    """
+
+    def __init__(self, info: RunInfo, observe: Observer | None = None) -> None:
+        self._gatherer = TurnGatherer(info)
+        self._conduct = ConductChecks()
+        self._regimes = RegimeChecks(info, observe)
+        self._figures = FigureChecks(info, observe)
+        self._tracking = TrackingChecks(info, observe)
+        self._release = ReleaseCheck(info, observe)
+        self._out_of_soil = OutOfSoilChecks(info, observe)
+        self._turns = 0
+
+    def feed(self, batch: Batch) -> None:
+        # A zero where none can be makes an infinite error, which fails its check.
+        with np.errstate(divide="ignore", invalid="ignore"):
+            self._conduct.feed(batch)
+            self._regimes.feed(batch["regimes"])
+            turns = self._gatherer.feed(batch)
+            self._tracking.feed(batch, turns)
+            if turns is not None:
+                self._turns += len(turns.counts)
+                for part in (self._figures, self._release, self._out_of_soil):
+                    part.feed(turns)
+
+    def verdict(self, recording: Recording | None = None) -> Verdict:
+        """The results so far. Give the recording that was fed, to have its end judged too."""
+        checks = self._conduct.checks(recording)
+        for part in (
+            self._regimes,
+            self._figures,
+            self._tracking,
+            self._release,
+            self._out_of_soil,
+        ):
+            checks += part.checks()
+        return Verdict(tuple(checks), self._turns)
+
+
+def verify_recording(
+    recording: Recording | str | PathLike[str],
+    progress: Callable[[float], None] | None = None,
+    observe: Observer | None = None,
+) -> Verdict:
+    """Hold a recording against the full-precision models. The truth table is never read."""
+    if not isinstance(recording, Recording):
+        recording = open_recording(recording)
+    verifier = Verifier(recording.info, observe)
+    for batch in recording.batches(progress=progress):
+        verifier.feed(batch)
+    return verifier.verdict(recording)
