@@ -1,6 +1,6 @@
 """Fixed-point arithmetic in the subset where viper's 32-bit result equals CPython's.
 
-A name that ends in `_qN` holds its unit times 2**N. Angles are in turns, Q30, unless named otherwise.
+A name that ends in `_qN` holds its unit times 2**N. Other angles are in turns, Q30.
 Products and quotients of wide range go through logarithms (base 2, Q22), which cannot overflow.
 """
 

@@ -1,8 +1,8 @@
 """The few marks that let one source run under CPython and, once built, as viper on a chip.
 
 Under CPython a struct is an object and an inline function is a function. The build
-(`sharerig.build`) turns fields into array indexes, constants into literals and inline calls into
-their bodies, so none of them costs a lookup or a call on the chip, where this module does not exist.
+(`sharerig.compiler`) turns fields into indexes, constants into literals and inline calls into
+their bodies, so none costs a lookup or a call on the chip, where this module does not exist.
 """
 
 from collections.abc import Callable

@@ -16,16 +16,18 @@ from rig.tables import Tables
 FULL_TORQUE_Q18 = 1 << 18
 
 # The gains follow the crank's frequency, so that each harmonic always meets the same loop.
-_BANDWIDTH_PER_FREQUENCY_Q30 = round(0.66 * 2**30)
-_DAMPING_Q28 = round(1.7 * 2**28)
-_INTEGRAL_Q28 = round(0.4 * math.tau * 2**28)
+_BANDWIDTH_PER_FREQUENCY_Q30 = round(0.85 * 2**30)
+_DAMPING_Q28 = round(1.75 * 2**28)
+_INTEGRAL_Q28 = round(0.3 * math.tau * 2**28)
 _TAU_Q27 = round(math.tau * 2**27)
 # Beyond 4ζ² the proportional term would ask for an approach that full torque cannot brake.
 _MAX_PULL_Q18 = 3 * FULL_TORQUE_Q18
 
 _HARMONICS = 3
-# The closed loop turns what is left of harmonic k by about this over k. Learning turns it back.
-_FIRST_LEAD = 60 * DEGREE
+# The closed loop turns what is left of a harmonic by about this times the bandwidth over the
+# harmonic's frequency. Learning turns it back.
+_LEAD = 105 * DEGREE
+_MAX_LEAD_RATIO_Q8 = 360
 # Below this the flywheel carries nothing over, and the loop must drive the crank round.
 _MIN_LEARNING_HZ_Q20 = 3 << 20
 # A stone is no ripple: an error teaches no more than one of this size.
@@ -37,12 +39,12 @@ class Gains(Struct):
     proportional_q18: int  # per turn
     derivative_q24: int  # per Hz
     integral_q30: int  # share of the proportional term per tick
+    leads: list[int] = array_of(int, _HARMONICS)
 
 
 class Harmonic(Struct):
     cosine: int
     sine: int
-    lead: int
 
 
 class Servo(Struct):
@@ -68,6 +70,9 @@ def schedule_gains(gains: Gains, settings: Settings, frequency_hz_q20: int, peri
     gains.derivative_q24 = mul(inertia_omega_q24, _DAMPING_Q28) << 2
     # 10**6 is 15,625 * 2**6.
     gains.integral_q30 = mul(bandwidth_hz_q20, _INTEGRAL_Q28) // 15_625 * period_us << 6
+    ratio_q8 = clamp(bandwidth_hz_q20 // ((frequency_hz_q20 >> 8) + 1), 0, _MAX_LEAD_RATIO_Q8)
+    for order in range(_HARMONICS):
+        gains.leads[order] = (_LEAD >> 8) * ratio_q8 // (order + 1)
 
 
 @inline
@@ -81,11 +86,10 @@ def reset_servo(servo: Servo) -> None:
         harmonic = servo.harmonics[order]
         harmonic.cosine = 0
         harmonic.sine = 0
-        harmonic.lead = _FIRST_LEAD // (order + 1)
 
 
 @inline
-def _ripple(servo: Servo, reference: Reference, tables: Tables) -> int:
+def _ripple(servo: Servo, gains: Gains, reference: Reference, tables: Tables) -> int:
     """Learn from the last error, and return the ripple expected now."""
     # Half of the error per turn: each harmonic settles in about four turns.
     lesson = clamp(servo.error, -_MAX_LESSON, _MAX_LESSON) >> 8
@@ -97,7 +101,7 @@ def _ripple(servo: Servo, reference: Reference, tables: Tables) -> int:
     for order in range(_HARMONICS):
         harmonic = servo.harmonics[order]
         angle = (angle + reference.angle) & MASK
-        led = angle + harmonic.lead
+        led = angle + gains.leads[order]
         # The lesson is below 2**16, and the amplitudes below 2**26.
         cosine = harmonic.cosine + (lesson * (coarse_sine(tables, led + QUARTER_TURN) >> 16) >> 14)
         sine = harmonic.sine + (lesson * (coarse_sine(tables, led) >> 16) >> 14)
@@ -116,7 +120,7 @@ def hold_phase(
 ) -> None:
     # The tracker knows what the torque will do, so it can be slow, and quiet, without lagging.
     step = servo.error_step + mul(servo.arriving_q18 << 10, settings.acceleration_q30 << 2)
-    surprise = reference.error - _ripple(servo, reference, tables) - servo.error - step
+    surprise = reference.error - _ripple(servo, gains, reference, tables) - servo.error - step
     servo.error += step + mul(surprise, settings.tracker_angle_gain_q30)
     step = clamp(step + mul(surprise, settings.tracker_rate_gain_q30), -1 << 26, 1 << 26)
     servo.error_step = step

@@ -82,7 +82,7 @@ class Commands:
         ahead = (receiver.sequence - self._sequence) & 0xFFFF
         if ahead >= 0x8000:
             return
-        # A repeat gets the old answer. Only READ is done again, since its data may be what was lost.
+        # A repeat gets the old answer. Only READ is done again, since its data may have been lost.
         if ahead or kind == Command.READ:
             self._sequence = receiver.sequence
             self._detail = 0

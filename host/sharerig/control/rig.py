@@ -128,7 +128,7 @@ class Rig(Connection):
         steps: Collection[int] | None = None,
         progress: Callable[[Self, float], object] | None = None,
     ) -> None:
-        """Run a plan to its end. `progress` gets the rig and the seconds done, ten times a second."""
+        """Run a plan to its end. Every 0.1 s, `progress` gets the rig and the seconds done."""
         self.start(plan, steps)
         began_s = self.time_s
         while self.status.armed:

@@ -20,7 +20,7 @@ class Chip(Protocol):
     stroke: float
     # When a sync pulse begins, from the end of the last tick; None if that tick sent none.
     sync_out_s: float | None
-    # The firmware's tick counter and plan step. They label the truth, and steer nothing on the chip.
+    # The firmware's tick counter and plan step. They label the truth and cue the plant.
     tick: int
     step: int
 
