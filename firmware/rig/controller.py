@@ -13,10 +13,12 @@ from rig.guard import (
     check_index,
     check_inputs,
     check_motion,
+    check_runaway,
     check_speed,
     check_sync,
     degrees_q8,
     report,
+    reset_guard,
 )
 from rig.layout import inline
 from rig.link.messages import SAMPLE_SLOTS
@@ -65,6 +67,7 @@ def _restart_reference(state: State) -> None:
         state.crank.frequency_hz_q20, 0, state.settings.max_frequency_hz_q20
     )
     reset_servo(state.servo)
+    state.guard.under_way = 0
     state.guard.setback_q24 = 0
 
 
@@ -83,6 +86,7 @@ def _obey(state: State) -> None:
         if machine.status == Status.DISARMED:
             machine.status = Status.PROBING
             reset_probe(state.probe, state.settings.probe_ticks)
+            reset_guard(state.guard, state.crank)
             clear_words(state.stroke, len(state.stroke))
             # A crank that coasted or was turned by hand owes no index pulse.
             state.index.travel_q24 = 0
@@ -187,9 +191,9 @@ def _drive(state: State) -> None:
     advance_reference(reference, clock, settings.rate_hz, state.crank.raw_angle)
     hold_phase(state.servo, state.gains, reference, settings, state.tables)
     check_encoder(state.guard, state.crank, reference, clock)
+    pushing = 1 if state.servo.torque_q18 == FULL_TORQUE_Q18 else 0
+    check_motion(state.guard, state.crank, reference, clock, pushing)
     if target_hz_q20:
-        pushing = 1 if state.servo.torque_q18 == FULL_TORQUE_Q18 else 0
-        check_motion(state.guard, state.crank, reference, clock, pushing)
         check_index(state.guard, state.index)
         if settings.sync_role:
             _keep_in_step(state)
@@ -201,6 +205,9 @@ def _run(state: State) -> None:
     machine = state.machine
     settings = state.settings
     check_armed(state.guard, state.crank, state.clock, settings)
+    # The probe's torque has no mean.
+    torque_q18 = 0 if machine.status == Status.PROBING else state.servo.torque_q18
+    check_runaway(state.guard, state.crank, settings, torque_q18)
     if machine.status == Status.PROBING:
         _probe(state)
     else:

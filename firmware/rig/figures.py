@@ -10,14 +10,12 @@ from rig.fixed import (
     MASK,
     UNAVAILABLE,
     clamp,
-    exp2,
     fraction_q21,
-    log2,
     mul,
-    scale,
     tangent_q28,
 )
 from rig.layout import Struct, inline
+from rig.logarithms import exp2, log2, scale
 from rig.regime import log_release_factor
 from rig.settings import MIN_THROW_NUMBER_Q20, Settings
 from rig.tables import Tables
@@ -28,6 +26,8 @@ from rig.turns import Sums, mean
 # ticks RMS, which would put the zero crossing a degree late. At the kink itself the rounded force
 # is 0.55/√(2π) of a tick's change in slope, so that is the level to cross.
 _LOG_KINK = round(math.log2(0.55 / math.sqrt(math.tau)) * LOG_ONE)
+# Two ticks, at twice the harmonic slope.
+_LOG_STEEPEST = 2 * LOG_ONE
 
 
 class Turn(Struct):
@@ -63,8 +63,14 @@ def _if_present(value: int, channels: int, channel: int) -> int:
 
 
 @inline
-def _release_angle(sums: Sums) -> int:
-    if not sums.released:
+def _release_angle(sums: Sums, turn: Turn, tables: Tables, log_ticks: int) -> int:
+    # In harmonic motion the force falls by at most weight·Γ·2π/ticks in a tick. At a high throw
+    # number the soil lands just before it leaves again; the force then falls much faster, at the
+    # end of that impact, and the release is hidden. The eighth leaves room for noise.
+    weight_n_q12 = turn.mean_normal_force_n_q12
+    log_fall = log2(tables, turn.throw_number_q20, 20) + LOG_TAU - log_ticks + _LOG_STEEPEST
+    steepest_n_q11 = exp2(tables, log2(tables, weight_n_q12, 12) + log_fall, 11)
+    if not sums.released or sums.fall_n_q11 > steepest_n_q11 + (weight_n_q12 >> 4):
         return UNAVAILABLE
     below = sums.below_n_q11
     fall = below + sums.above_n_q11 + 1
@@ -143,7 +149,7 @@ def work_out_turn(
         _rod_figures(turn, sums, settings, tables, log_amplitude, log_omega)
     if not channels & Channel.NORMAL:
         return 0
-    turn.release_angle_turn_q30 = _release_angle(sums)
+    turn.release_angle_turn_q30 = _release_angle(sums, turn, tables, log_ticks)
     turn.release_level_n_q12 = sums.release_level_n_q12
 
     # Over a whole turn the plate bears the soil's weight, however it is thrown about.

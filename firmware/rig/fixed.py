@@ -140,16 +140,3 @@ def exp2(tables: Tables, logarithm: int, bits: int) -> int:
     # Neighbours differ by less than 2**22.
     below += ((tables.exp2_q29[index + 1] - below) >> 5) * (logarithm & 0x3FFF) >> 9
     return (below + (1 << shift >> 1)) >> shift
-
-
-@inline
-def scale(tables: Tables, value: int, logarithm: int) -> int:
-    """value * 2**logarithm for either sign, or UNAVAILABLE if it does not fit."""
-    size = exp2(tables, log2(tables, magnitude(value), 0) + logarithm, 0)
-    if value == 0:
-        return 0
-    if size >= MASK:
-        return UNAVAILABLE
-    if value < 0:
-        return 0 - size
-    return size

@@ -23,8 +23,14 @@ _FROZEN_MAX_US = 16_000
 # A jam is a collapse of the speed, or full torque without headway.
 _COLLAPSE_MIN_HZ_Q20 = 2 << 20
 _COLLAPSE_US = 6_000
-_HELD_US = 60_000
+_HELD_US = 25_000
+# A slow crank may rest on the soil for a moment, and a starting one waits for the drive's lag.
+_SLOW_HZ_Q20 = 1 << 20
+_SLOW_HELD_US = 60_000
 _NO_HEADWAY_US = 1_500_000
+# A spring that the drive can pass gives a crank at most 0.56·√a Hz, where a is the gain in Hz/s at
+# full torque. This, with an eighth of a second's braking, is 1.4 times that or more for any a.
+_RUNAWAY_HZ_Q20 = 3 << 19
 
 # One index pulse may be missed. Until the index is found, it may also take a few to agree.
 _INDEX_TURNS_Q24 = 9 << 22
@@ -51,6 +57,14 @@ class Guard(Struct):
     collapsed_us: int
     pushing_us: int
     setback_q24: int  # turns behind the furthest that the crank has been
+    under_way: int  # 1 once the crank has caught up with the reference
+    unpushed_hz_q20: int  # the lowest speed since the drive was last told to push
+
+
+@inline
+def reset_guard(guard: Guard, crank: Crank) -> None:
+    """On arming: the crank may still be coasting."""
+    guard.unpushed_hz_q20 = magnitude(crank.frequency_hz_q20)
 
 
 @inline
@@ -103,7 +117,22 @@ def check_armed(guard: Guard, crank: Crank, clock: Clock, settings: Settings) ->
         silent_q8 = _ms_q8(guard.background_silent_us)
         report(guard, Fault.FIRMWARE_HANG, silent_q8, _ms_q8(_BACKGROUND_TIMEOUT_US))
     elif magnitude(crank.frequency_hz_q20) > limit_hz_q20:
-        report(guard, Fault.OVERSPEED, crank.frequency_hz_q20 >> 12, limit_hz_q20 >> 12)
+        expected_q8 = settings.max_frequency_hz_q20 >> 12
+        report(guard, Fault.OVERSPEED, crank.frequency_hz_q20 >> 12, expected_q8)
+
+
+@inline
+def check_runaway(guard: Guard, crank: Crank, settings: Settings, torque_q18: int) -> None:
+    """A drive that ignores its command is found long before the crank reaches the limit."""
+    speed_hz_q20 = magnitude(crank.frequency_hz_q20)
+    if torque_q18 > 0 or speed_hz_q20 < guard.unpushed_hz_q20:
+        guard.unpushed_hz_q20 = speed_hz_q20
+        return
+    # The quarter is for the ripple that the share's mass makes.
+    limit_hz_q20 = guard.unpushed_hz_q20 + (guard.unpushed_hz_q20 >> 2) + _RUNAWAY_HZ_Q20
+    limit_hz_q20 += settings.brake_hz_q20 * settings.rate_hz >> 3
+    if speed_hz_q20 > limit_hz_q20:
+        report(guard, Fault.OVERSPEED, speed_hz_q20 >> 12, guard.unpushed_hz_q20 >> 12)
 
 
 @inline
@@ -129,11 +158,13 @@ def check_motion(
         guard.pushing_us = longer(clock, guard.pushing_us)
     else:
         guard.pushing_us = 0
-    if (
-        reference.cruising
-        and reference.frequency_hz_q20 > _COLLAPSE_MIN_HZ_Q20
-        and crank.speed * 3 < reference.step
-    ):
+    fast = reference.frequency_hz_q20 > _COLLAPSE_MIN_HZ_Q20
+    if reference.cruising or (fast and crank.speed * 4 > reference.step * 3):
+        guard.under_way = 1
+    held_us = _SLOW_HELD_US
+    if guard.under_way and reference.frequency_hz_q20 > _SLOW_HZ_Q20:
+        held_us = _HELD_US
+    if guard.under_way and fast and crank.speed * 3 < reference.step:
         guard.collapsed_us = longer(clock, guard.collapsed_us)
     else:
         guard.collapsed_us = 0
@@ -142,7 +173,7 @@ def check_motion(
     elif (
         guard.collapsed_us >= _COLLAPSE_US
         or guard.pushing_us >= _NO_HEADWAY_US
-        or (guard.pushing_us >= _HELD_US and crank.still_us >= _HELD_US)
+        or (guard.pushing_us >= held_us and crank.still_us >= held_us)
     ):
         report(guard, Fault.JAM, crank.frequency_hz_q20 >> 12, reference.frequency_hz_q20 >> 12)
 

@@ -33,10 +33,10 @@ def hold_amplitude(
         sign = 1 if rate_q15 > 0 else -1
     stroke.watched_us += clock.elapsed_us
     if sign and sign == stroke.watched_sign:
-        if stroke.watched_us < _WATCH_US:
-            return
         stroke.moved_mm_q18 = sign * (amplitude_mm_q18 - stroke.watched_from_mm_q18)
         if stroke.moved_mm_q18 < rate_mm_s_q18 >> 6:
+            if stroke.watched_us < _WATCH_US:
+                return
             stroke.stuck = 1
     stroke.watched_sign = sign
     stroke.watched_us = 0

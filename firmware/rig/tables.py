@@ -1,6 +1,8 @@
 """Lookup tables. Their values are worked out at build time and copied into the state at boot."""
 
 import math
+from array import array
+from collections.abc import Iterable
 
 from rig.layout import Struct, array_of, build_time, inline
 
@@ -15,14 +17,20 @@ def _crc32_of_byte(value: int) -> int:
     return (value ^ 0x80000000) - 0x80000000
 
 
-_SINE_Q30 = tuple(round(math.sin(math.tau * i / 1024) * 2**30) for i in range(1025))
-_LOG2_Q22 = tuple(round(math.log2(1 + i / 256) * 2**22) for i in range(257))
-_EXP2_Q29 = tuple(round(2 ** (i / 256) * 2**29) for i in range(257))
-_TANGENT_Q28 = tuple(
+@build_time
+def _packed(values: Iterable[int]) -> bytes:
+    """Bytes take a third of the RAM that a tuple of wide numbers would."""
+    return b"".join(value.to_bytes(4, "little", signed=True) for value in values)
+
+
+_SINE_Q30 = _packed(round(math.sin(math.tau * i / 1024) * 2**30) for i in range(1025))
+_LOG2_Q22 = _packed(round(math.log2(1 + i / 256) * 2**22) for i in range(257))
+_EXP2_Q29 = _packed(round(2 ** (i / 256) * 2**29) for i in range(257))
+_TANGENT_Q28 = _packed(
     round(math.tan(math.asin(max(-_MAX_ROD_SINE, min(_MAX_ROD_SINE, i / 128 - 1)))) * 2**28)
     for i in range(257)
 )
-_CRC32 = tuple(_crc32_of_byte(i) for i in range(256))
+_CRC32 = _packed(_crc32_of_byte(i) for i in range(256))
 
 
 class Tables(Struct):
@@ -36,14 +44,15 @@ class Tables(Struct):
 
 
 @inline
+def _fill(table: list[int], packed: bytes) -> None:
+    for index, value in enumerate(array("i", packed)):
+        table[index] = value
+
+
+@inline
 def fill_tables(tables: Tables) -> None:
-    for index, value in enumerate(_LOG2_Q22):
-        tables.log2_q22[index] = value
-    for index, value in enumerate(_EXP2_Q29):
-        tables.exp2_q29[index] = value
-    for index, value in enumerate(_TANGENT_Q28):
-        tables.tangent_q28[index] = value
-    for index, value in enumerate(_CRC32):
-        tables.crc32[index] = value
-    for index, value in enumerate(_SINE_Q30):
-        tables.sine_q30[index] = value
+    _fill(tables.log2_q22, _LOG2_Q22)
+    _fill(tables.exp2_q29, _EXP2_Q29)
+    _fill(tables.tangent_q28, _TANGENT_Q28)
+    _fill(tables.crc32, _CRC32)
+    _fill(tables.sine_q30, _SINE_Q30)

@@ -2,6 +2,7 @@
 
 from rig.codes import Limit, Mode
 from rig.fixed import (
+    DEGREE,
     LOG_1000,
     LOG_TAU,
     UNAVAILABLE,
@@ -22,6 +23,8 @@ _MIN_TRIMMED_THROW_Q20 = round(1.1 * 2**20)
 # With dφ1/dΓ = -1/(Γ·√(Γ² - 1)), this takes out an eighth of the error in each turn.
 _TRIM_GAIN_Q30 = round(6.283 / 8 * 2**30)
 _SLOPE_OFFSET_Q20 = round(0.7 * 2**20)
+# From here on the landing can hide the release. A softer throw brings it back into view.
+_HIDING_THROW_Q20 = round(2.3 * 2**20)
 # The release angle says nothing about the setpoint while the stroke is further off than this.
 _SETTLED_MM_Q18 = 1 << 17
 
@@ -124,8 +127,13 @@ def trim_throw(
     amplitude_mm_q18: int,
 ) -> None:
     """Once a turn: a late release asks for a harder throw."""
-    if not setpoint.release_angle_turn_q30 or release_angle == UNAVAILABLE:
+    if not setpoint.release_angle_turn_q30:
         return
+    throw_q20 = setpoint.throw_number_q20 + targets.throw_trim_q20
+    if release_angle == UNAVAILABLE:
+        if throw_q20 < _HIDING_THROW_Q20:
+            return
+        release_angle = setpoint.release_angle_turn_q30 - DEGREE
     if magnitude(amplitude_mm_q18 - targets.amplitude_mm_q18) > _SETTLED_MM_Q18:
         return
     error = release_angle - setpoint.release_angle_turn_q30
@@ -137,7 +145,6 @@ def trim_throw(
         return
     if error < 0 and at_end and targets.amplitude_mm_q18 == settings.max_amplitude_mm_q18:
         return
-    throw_q20 = setpoint.throw_number_q20 + targets.throw_trim_q20
     # Γ² - 0.7 stands in for Γ·√(Γ² - 1). It is below 2**27.
     slope_q20 = (throw_q20 >> 10) * (throw_q20 >> 10) - _SLOPE_OFFSET_Q20
     throw_q20 += mul(mul(error, _TRIM_GAIN_Q30), slope_q20)

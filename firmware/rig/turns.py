@@ -47,13 +47,14 @@ class Sums(Struct):
     peak_rod_n_q12: int
     peak_normal_n_q12: int
     peak_draft_n_q12: int
-    # The two samples around the release.
+    # The two samples around the release, and the fall from the one before them.
     released: int
     release_level_n_q12: int
     release_angle: int
     release_step: int
     above_n_q11: int
     below_n_q11: int
+    fall_n_q11: int
     error: Total
     amplitude: Total
     rod: Total
@@ -67,6 +68,7 @@ class Turns(Struct):
     filling: int
     finished: int  # set by the tick, cleared by the background
     normal_n_q12: int  # one sample ago
+    older_normal_n_q12: int
     # Set by the background.
     radius_per_rod_q30: int
     release_level_n_q12: int
@@ -125,7 +127,8 @@ def _add_sample(sums: Sums, loads: Loads, error: int) -> None:
 
 
 @inline
-def _find_release(sums: Sums, crank: Crank, before_n_q12: int, now_n_q12: int) -> None:
+def _find_release(sums: Sums, turns: Turns, crank: Crank, now_n_q12: int) -> None:
+    before_n_q12 = turns.normal_n_q12
     level = sums.release_level_n_q12
     if sums.released or now_n_q12 > level or before_n_q12 <= level:
         return
@@ -135,6 +138,7 @@ def _find_release(sums: Sums, crank: Crank, before_n_q12: int, now_n_q12: int) -
         sums.release_step = crank.paired_step
         sums.above_n_q11 = (before_n_q12 >> 1) - (level >> 1)
         sums.below_n_q11 = (level >> 1) - (now_n_q12 >> 1)
+        sums.fall_n_q11 = (turns.older_normal_n_q12 >> 1) - (now_n_q12 >> 1)
 
 
 @inline
@@ -196,5 +200,6 @@ def sum_turn(
         sums.sine_n_q10 = with_sine
     if sums.whole:
         _add_sample(sums, loads, error)
-        _find_release(sums, crank, turns.normal_n_q12, loads.normal_n_q12)
+        _find_release(sums, turns, crank, loads.normal_n_q12)
+    turns.older_normal_n_q12 = turns.normal_n_q12
     turns.normal_n_q12 = loads.normal_n_q12

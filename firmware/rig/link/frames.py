@@ -10,8 +10,8 @@ _SYNC_SECOND = 0x5A
 _OVERHEAD_WORDS = 3
 MAX_PAYLOAD_WORDS = 64
 RECEIVE_BYTES = 4 * (MAX_PAYLOAD_WORDS + _OVERHEAD_WORDS)
-# 32 KiB: half a second of the stream at 1 kHz.
-RING_WORDS = 8192
+# 16 KiB: less its reserve, a quarter of a second of the stream at 1 kHz.
+RING_WORDS = 4096
 
 
 class Sender(Struct):

@@ -26,7 +26,7 @@ def _take(state: State, buffer: Bytes, stale: int) -> int:
 
 class Port:
     def __init__(self, state: State, board: Board) -> None:
-        self.ring = array("i", bytearray(4 * RING_WORDS))
+        self.ring = array("i", range(RING_WORDS))  # zeros would take twice the RAM to make
         self.break_in = False  # mpremote is asking for the REPL
         self._state = state
         self._board = board

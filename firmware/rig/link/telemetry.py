@@ -17,7 +17,7 @@ from rig.sync import LOCK_ERROR
 # Five rows make a frame of 232 bytes, which one USB write takes.
 _ROWS_PER_FRAME = 5
 # What a message must leave free: under a stall the samples go first, events and answers last.
-_BULK_RESERVE_WORDS = 2048
+_BULK_RESERVE_WORDS = 1024
 _TURN_RESERVE_WORDS = 256
 
 

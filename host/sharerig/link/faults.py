@@ -32,10 +32,11 @@ _FAULTS = {
     ),
     "jam": (
         "the crank turns at {seen:.1f} Hz, expected {expected:.1f} Hz",
-        "Switch the drive's power off, then check share and linkage for a blockage, and the belt",
+        "Switch the drive's power off, then check share and linkage for a blockage, the belt, "
+        "and the encoder's coupling",
     ),
     "encoder_slip": (
-        "the index came {seen:.2f} deg from where the counts put it",
+        "the index came {seen:.2f} deg from where the counts put it, expected 0",
         "Check the encoder's coupling and shielding, and `lines` in the rig file",
     ),
     "index_lost": (
@@ -43,7 +44,7 @@ _FAULTS = {
         "Check the wire of the encoder's index (Z) line",
     ),
     "stroke_stuck": (
-        "the stroke moved {seen:.2f} mm in 0.25 s, expected up to {expected:.2f} mm",
+        "the stroke moved {seen:z.2f} mm in 0.25 s, expected up to {expected:.2f} mm",
         "Check the actuator's power and direction, its sensor, and min_mm and max_mm",
     ),
     "speed_lost": (
@@ -77,8 +78,9 @@ _FAULTS = {
         "and inertia_kg_m2",
     ),
     "overspeed": (
-        "the crank turns at {seen:.1f} Hz, and the limit is {expected:.1f} Hz",
-        "Check that the drive is in torque mode, its command wires, and `lines` in the rig file",
+        "the crank ran away to {seen:.1f} Hz, expected {expected:.1f} Hz at most",
+        "Check that the drive is in torque mode, its PWM and direction wires, "
+        "and `lines` in the rig file",
     ),
     "tick_lost": (
         "the control tick stopped for longer than 20 ms",
