@@ -43,10 +43,8 @@ def fatigue(
     out: Annotated[Path | None, typer.Option(help="Also write a page with plots.")] = None,
 ) -> None:
     """Count load cycles by every method, and compare their damage."""
-    from rich.console import Console
-    from rich.progress import Progress
-
     from sharerig.calc.fatigue import analyse_file
+    from sharerig.cli.progress import progress_display
     from sharerig.machines.fatigue import SnCurve
 
     curve = None
@@ -57,9 +55,7 @@ def fatigue(
     if out and out.exists() and out.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"{out} exists and is no page. Give --out a name that ends in .html")
 
-    console = Console(stderr=True)
-    with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
-        task = bar.add_task("Counting", total=1)
+    with progress_display(f"Counting {file.name}") as progress:
         result = analyse_file(
             file,
             column,
@@ -72,7 +68,7 @@ def fatigue(
             step=step,
             encoding=encoding,
             decimal=decimal,
-            progress=lambda share: bar.update(task, completed=share),
+            progress=progress,
         )
     if out:
         result.write_html(out)
