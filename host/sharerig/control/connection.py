@@ -131,8 +131,10 @@ class Connection:
             raise InputError("a note goes into a recording. Start one first")
         self._feed.recorder.add_note(text)
 
-    def stop_recording(self) -> None:
-        """Finish the file, if there is one."""
+    def stop_recording(self, interrupted: str = "") -> None:
+        """Finish the file, if there is one. `interrupted` says why its plan did not run through."""
+        if interrupted and self._outcome[0] == "completed":
+            self._outcome = ("interrupted", interrupted)
         if self._unwatch is not None:
             self._unwatch()
             self._unwatch = None
