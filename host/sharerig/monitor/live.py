@@ -1,0 +1,135 @@
+"""A live rig as the page's source: its commands and its state."""
+
+import asyncio
+from collections.abc import Awaitable, Callable
+from pathlib import PurePosixPath
+
+from sharerig.control.rig import Rig
+from sharerig.errors import InputError, LinkError
+from sharerig.files.advice import plan_warnings
+from sharerig.files.injections import INJECTIONS
+from sharerig.files.plan import load_plan
+from sharerig.monitor import arguments
+from sharerig.monitor.arguments import Arguments
+from sharerig.monitor.brake import Brake
+from sharerig.monitor.driver import Driver
+from sharerig.monitor.folder import Folder
+from sharerig.monitor.journal import Journal
+from sharerig.monitor.scope import Scope
+from sharerig.monitor.source import Command, Json, about_run, state_of
+from sharerig.monitor.station import PlanRun, Station
+
+
+class Live:
+    """A `Source`. Whatever can be done outside the rig's thread is, such as reading a plan."""
+
+    def __init__(self, connect: Callable[[], Rig], port_name: str, folder: Folder) -> None:
+        self._port_name, self._folder = port_name, folder
+        self._brake, self._journal = Brake(), Journal()
+        self._station = station = Station(connect, self._brake, self._journal)
+        self._driver = Driver(station)
+        self.commands: dict[str, Command] = {
+            "arm": self._arm,
+            "set": lambda given: self._do(station.hold, arguments.setpoint(given)),
+            "plans": lambda _: asyncio.to_thread(folder.plans),
+            "preview": lambda given: asyncio.to_thread(self._preview, given),
+            "run": lambda given: self._run(given, self._brake.stops),
+            "record": self._record,
+            "finish": lambda _: self._do(station.finish),
+            "note": self._note,
+            "clear": lambda _: self._do(station.clear),
+            "inject": lambda given: self._do(station.inject, arguments.text(given, "name")),
+            "reconnect": lambda _: asyncio.wrap_future(self._driver.submit(station.reconnect)),
+        }
+
+    @property
+    def scope(self) -> Scope:
+        return self._station.display.scope
+
+    def about(self) -> Json:
+        simulated = self._station.rig.bench is not None
+        return about_run(self._station.display.info) | {
+            "port": self._port_name,
+            "folder": str(self._folder.path),
+            "injections": INJECTIONS if simulated else (),
+        }
+
+    def state(self) -> Json:
+        station = self._station
+        rig, run, take = station.rig, station.run, station.take
+        return state_of(rig.status) | {
+            "lost": station.lost,
+            "notice": self._journal.notice,
+            "setpoint": station.setpoint,
+            "plan": run and _progress(run),
+            "recording": take and {"name": take.name, "seconds": rig.time_s - take.began_s},
+            "pace": self._driver.pace if rig.bench else None,
+            "damaged_from_board": rig.damaged_bytes,
+            "plots_failed": station.display.plots_failed,
+            "verification": station.display.verification(),
+        }
+
+    def events(self) -> tuple[int, list[Json]]:
+        return self._journal.version, self._journal.entries()
+
+    def stop(self) -> None:
+        self._brake.pull("by the operator")
+
+    def attend(self, seen_s: float) -> None:
+        self._brake.seen_s = seen_s
+
+    def close(self) -> None:
+        self._driver.close()
+
+    def _do(self, job: Callable[..., None], *values: object) -> Awaitable[None]:
+        def if_connected() -> None:
+            if self._station.lost:
+                raise LinkError("the link to the rig is lost. Reconnect first")
+            job(*values)
+
+        return asyncio.wrap_future(self._driver.submit(if_connected))
+
+    def _arm(self, given: Arguments) -> Awaitable[None]:
+        setpoint, stops = arguments.setpoint(given), self._brake.stops
+
+        def arm() -> None:
+            self._brake.refuse_if_pulled_since(stops)
+            self._station.arm(setpoint)
+
+        return self._do(arm)
+
+    def _load(self, given: Arguments) -> PlanRun:
+        name = arguments.text(given, "plan")
+        plan = load_plan(self._folder.plan(name))
+        plan.check_against(self._station.rig.file)
+        segments = plan.segments()
+        return PlanRun(name, plan, segments[-1].step, sum(part.seconds for part in segments))
+
+    def _preview(self, given: Arguments) -> Json:
+        run = self._load(given)
+        return _progress(run) | {"warnings": plan_warnings(self._station.rig.file, run.plan)}
+
+    async def _run(self, given: Arguments, stops: int) -> None:
+        run = await asyncio.to_thread(self._load, given)
+        name, stem = arguments.text(given, "name"), PurePosixPath(run.name).stem
+        path = await asyncio.to_thread(self._folder.new_recording, name, stem)
+
+        def start() -> None:
+            self._brake.refuse_if_pulled_since(stops)
+            self._station.start(run, path, self._folder.name_of(path), stops)
+
+        await self._do(start)
+
+    async def _record(self, given: Arguments) -> None:
+        name = arguments.text(given, "name")
+        path = await asyncio.to_thread(self._folder.new_recording, name, "run")
+        await self._do(self._station.record, path, self._folder.name_of(path))
+
+    def _note(self, given: Arguments) -> Awaitable[None]:
+        if not (text := arguments.text(given, "text").strip()):
+            raise InputError("the note is empty")
+        return self._do(self._station.note, text)
+
+
+def _progress(run: PlanRun) -> Json:
+    return {"name": run.name, "steps": run.steps, "total_s": run.total_s, "done_s": run.done_s}

@@ -1,0 +1,119 @@
+/** The shapes of what the server sends. A number that it does not have is null; in an array, NaN. */
+
+/**
+ * @typedef {object} About
+ * @property {string} name
+ * @property {"twin" | "emulator" | "bare-board" | "serial"} target
+ * @property {string} board
+ * @property {string} firmware
+ * @property {string} calibration
+ * @property {number} rate_hz
+ * @property {string[]} cells
+ * @property {string} adc
+ * @property {boolean} speed_sensor
+ * @property {{adjustable: boolean, amplitude_mm: number, min_mm: number, max_mm: number}} stroke
+ * @property {MapBackground} map
+ * @property {string} [port]
+ * @property {string} [folder]
+ * @property {string[]} [injections]
+ * @property {{file: string, started: string, duration_s: number, warnings: string[]}} [replay]
+ */
+
+/**
+ * @typedef {object} MapBackground
+ * @property {Float32Array} amplitude_mm
+ * @property {Float32Array} lift_off_hz
+ * @property {Float32Array} long_flight_hz
+ * @property {Float32Array} limit_hz
+ * @property {number} top_hz
+ */
+
+/**
+ * @typedef {object} State
+ * @property {string} status
+ * @property {number} step
+ * @property {string[]} limits
+ * @property {number} crank_hz
+ * @property {Fault | null} fault
+ * @property {Fault | null} standing_fault
+ * @property {{remark: string, verdict?: Verdict}} verification
+ * @property {string | null} [lost]
+ * @property {Entry | null} [notice]
+ * @property {Setpoint | null} [setpoint]
+ * @property {PlanProgress | null} [plan]
+ * @property {{name: string, seconds: number} | null} [recording]
+ * @property {number | null} [pace]
+ * @property {number} [damaged_from_board]
+ * @property {boolean} [plots_failed]
+ * @property {{at_s: number, playing: boolean, speed: number, trouble: string | null}} [replay]
+ */
+
+/** @typedef {{name: string, code: number, message: string}} Fault */
+/** @typedef {Record<string, string | number | boolean>} Setpoint */
+/** @typedef {{name: string, steps: number, total_s: number, done_s: number}} PlanProgress */
+/** @typedef {{id: number, kind: string, text: string, clock_s?: number, time_s?: number}} Entry */
+/** @typedef {{passed: boolean, summary: string, turns: number, checks: Check[]}} Verdict */
+
+/**
+ * @typedef {object} Check
+ * @property {string} title
+ * @property {boolean | null} passed
+ * @property {number | null} worst
+ * @property {number | null} limit
+ * @property {string} unit
+ * @property {string} advice
+ */
+
+/**
+ * @typedef {object} Traces
+ * @property {number} start_s
+ * @property {number} column_s
+ * @property {number} end_s
+ * @property {Float32Array} gap
+ * @property {Record<string, Band>} bands
+ * @property {{time_s: number, kind: string, name: string}[]} marks
+ */
+
+/** @typedef {{low: Float32Array, high: Float32Array}} Band */
+
+/**
+ * @typedef {object} Readings
+ * @property {Record<string, number | null>} figures
+ * @property {Crank} crank
+ * @property {{vertical_throw_hz: number[] | null, trail: [number, number][]}} regime
+ * @property {Record<string, number | null>} link
+ */
+
+/**
+ * @typedef {object} Crank
+ * @property {string} force
+ * @property {{angle_deg: Float32Array, force_n: Float32Array}[]} curves
+ * @property {number | null} release_deg
+ * @property {number | null} model_release_deg
+ */
+
+/**
+ * @typedef {object} Message
+ * @property {boolean} [view]
+ * @property {{id: number, result?: unknown, error?: string}} [answer]
+ * @property {About} [about]
+ * @property {State} [state]
+ * @property {Traces} [traces]
+ * @property {Readings} [readings]
+ * @property {Entry[]} [events]
+ */
+
+/**
+ * The inverse of packing.py.
+ * @param {ArrayBuffer} buffer
+ * @returns {Message}
+ */
+export function unpack(buffer) {
+  const length = new DataView(buffer).getUint32(0, true);
+  const text = new TextDecoder().decode(new Uint8Array(buffer, 4, length));
+  return JSON.parse(text, (_, value) =>
+    value?.floats
+      ? new Float32Array(buffer, 4 + length + 4 * value.floats[0], value.floats[1])
+      : value,
+  );
+}

@@ -1,0 +1,269 @@
+"""What an operator can do with a rig. All of it runs in the rig's one thread."""
+
+import logging
+import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from sharerig.control.rig import Rig
+from sharerig.errors import InputError, LinkError, RigError, RigFaultError, SharerigError
+from sharerig.files.plan import Plan
+from sharerig.monitor.brake import Brake
+from sharerig.monitor.display import Display
+from sharerig.monitor.journal import Journal
+from sharerig.recording import Event
+
+_DRIVEN = ("probing", "running")
+_RUN_DOWN_S = 20.0
+_STANDING_HZ = 0.01
+_STANDING_S = 0.3
+# For the firmware to see that a simulated fault's cause is gone, and to report it.
+_REPAIR_S = 0.25
+
+_log = logging.getLogger(__name__)
+
+
+@dataclass
+class PlanRun:
+    """Times are the rig's. The run lasts until the crank stands, for the sake of its recording."""
+
+    name: str
+    plan: Plan
+    steps: int
+    total_s: float
+    began_s: float = 0.0
+    done_s: float = 0.0
+    moved_s: float = 0.0
+    ended_s: float | None = None
+    cut_short: str = ""
+
+
+@dataclass(frozen=True)
+class Take:
+    """A recording that is being written."""
+
+    name: str
+    began_s: float
+
+
+class Station:
+    """Other threads may read the attributes. While the link is `lost`, `rig` is a closed one."""
+
+    def __init__(self, connect: Callable[[], Rig], brake: Brake, journal: Journal) -> None:
+        self.lost: str | None = None
+        self.setpoint: dict[str, Any] | None = None
+        self.run: PlanRun | None = None
+        self.take: Take | None = None
+        self._connect, self._brake, self._journal = connect, brake, journal
+        self._braked = False
+        self.rig = connect()
+        self.display = Display(journal)
+        self.display.watch(self.rig)
+        self._disk = ThreadPoolExecutor(1, "disk")
+
+    def tend(self, seconds: float) -> None:
+        """Let time pass, and act on what it brings."""
+        if self.lost:
+            self._brake.take()
+            return
+        try:
+            with self.guarded():
+                self._obey_brake()
+                self.rig.wait(seconds)
+                self._follow_run()
+        except (RigFaultError, LinkError):
+            pass  # The state shows both.
+        except RigError as error:
+            self._journal.announce("warning", str(error))
+            if self.run:
+                self.run.cut_short = str(error)
+            elif not self.rig.status.armed:
+                with suppress(SharerigError):
+                    self._finish_take("", quietly=True)
+
+    @contextmanager
+    def guarded(self) -> Iterator[None]:
+        """Give the rig up if its link goes, or if the monitor has a bug."""
+        try:
+            yield
+        except RigFaultError as error:
+            # The watchdog has restarted the board, so there is no session to latch it in.
+            if error.fault == "firmware_hang" and self.rig.status.fault is None:
+                self._give_up(str(error))
+            raise
+        except LinkError as error:
+            self._give_up(str(error))
+            raise
+        except SharerigError:
+            raise
+        except Exception as error:
+            _log.exception("The monitor failed")
+            self._give_up(message := f"the monitor failed, so it stopped the rig: {error!r}")
+            raise LinkError(message) from None
+
+    def hold(self, setpoint: dict[str, Any]) -> None:
+        if self.run:
+            raise InputError("a plan is running. Stop it, or wait for its end")
+        self.rig.set(**setpoint)
+        self.setpoint = setpoint
+
+    def arm(self, setpoint: dict[str, Any]) -> None:
+        self._require_rest()
+        self.hold(setpoint)
+        self._begin(None)
+        self.rig.arm()
+
+    def start(self, run: PlanRun, path: Path, name: str, stops: int) -> None:
+        self._require_rest()
+        if self.take:
+            raise InputError("a plan gets a recording of its own. Finish this one first")
+        self.rig.check(run.plan)
+        self.record(path, name, run.plan)
+        self.run = run
+        run.began_s = self.rig.time_s
+        try:
+            self._brake.refuse_if_pulled_since(stops)
+            self._begin(run.plan)
+            self.rig.start(run.plan)
+        except SharerigError as error:
+            run.cut_short = str(error)
+            raise
+        run.began_s = self.rig.time_s
+
+    def record(self, path: Path, name: str, plan: Plan | None = None) -> None:
+        self._at_the_disk(lambda: self.rig.record(path, plan))
+        self.take = Take(name, self.rig.time_s)
+        self._journal.add("operator", f"Recording to {name}")
+
+    def finish(self) -> None:
+        if self.run and self.rig.status.armed:
+            raise InputError("this recording ends with its plan. Stop the plan first")
+        self._finish_take(self.run.cut_short if self.run else "")
+
+    def note(self, text: str) -> None:
+        try:
+            self._at_the_disk(lambda: self.rig.note(text))
+        except OSError as error:
+            self._brake.pull(f"the recording cannot be written ({error.strerror})", warn=True)
+            raise RigError(f"the note could not be written: {error.strerror}") from None
+        scope = self.display.scope
+        scope.add_remarks((), [Event(scope.time_s, self.rig.status.step, "note", "", text)])
+        self._journal.add("note", text)
+
+    def clear(self) -> None:
+        if self.rig.bench is not None:
+            self.rig.bench.repair()
+            self.rig.wait(_REPAIR_S)
+        self.rig.clear()
+        self._journal.add("operator", "The fault is cleared")
+
+    def inject(self, name: str) -> None:
+        if self.rig.bench is None:
+            raise InputError("only a simulated rig can be given a fault")
+        self.rig.bench.inject(name)
+        self._journal.add("operator", f"Injected {name}")
+
+    def reconnect(self) -> None:
+        if self.lost:
+            self.rig = self._connect()
+            self.display.watch(self.rig)
+            self.lost = self._journal.notice = None
+            self._journal.add("operator", "Connected again")
+
+    def close(self, coast: threading.Event) -> None:
+        """Brake, unless or until `coast` is set. Then finish the recording and free the board."""
+        try:
+            self._brake.pull("the monitor was closed")
+            self.tend(0)
+            while not self.lost and self.rig.status.armed and not coast.is_set():
+                self.tend(0.02)
+            if not self.lost:
+                with suppress(RigError):
+                    self.rig.disarm()
+                if self.take and not coast.is_set():
+                    self.rig.settle()
+                self._finish_take(self.run.cut_short if self.run else "")
+        finally:
+            self.rig.close()
+            self._disk.shutdown()
+            self.display.close()
+
+    def _require_rest(self) -> None:
+        if self.rig.status.armed or self.run:
+            raise InputError("the rig is running, or its crank is running down. Stop it first")
+
+    def _begin(self, plan: Plan | None) -> None:
+        self._journal.notice, self._braked = None, False
+        self.display.verify(self.rig, plan)
+
+    def _obey_brake(self) -> None:
+        driven = self.rig.status.state in _DRIVEN and not self._braked
+        pull = self._brake.take(by_hand=driven and self.run is None)
+        if pull is None:
+            return
+        self.rig.stop(wait=False)
+        if driven:
+            self._braked = True
+            tell = self._journal.announce if pull.warn else self._journal.add
+            tell("warning" if pull.warn else "operator", f"Stopped: {pull.reason}")
+            if self.run:
+                self.run.cut_short = f"Stopped: {pull.reason}"
+
+    def _follow_run(self) -> None:
+        if (run := self.run) is None:
+            return
+        rig, now_s = self.rig, self.rig.time_s
+        if rig.status.state in _DRIVEN:
+            run.done_s = min(now_s - run.began_s, run.total_s)
+        turning = abs(rig.status.crank_frequency_hz) >= _STANDING_HZ
+        if rig.status.armed or (not rig.bench.plant.standing if rig.bench else turning):
+            run.moved_s = now_s
+        if not rig.status.armed:
+            run.ended_s = run.ended_s or now_s
+            if now_s - run.moved_s > _STANDING_S or now_s - run.ended_s > _RUN_DOWN_S:
+                self.finish()
+
+    def _finish_take(self, cut_short: str, quietly: bool = False) -> None:
+        take, run = self.take, self.run
+        try:
+            self._at_the_disk(lambda: self.rig.stop_recording(interrupted=cut_short))
+        finally:
+            self.take = self.run = None
+        if take is None:
+            return
+        if run and (cut_short or self.rig.status.fault):
+            why = f" {cut_short.rstrip('.')}." if cut_short else ""
+            text = f"{run.name} ended early.{why} What ran is in {take.name}"
+            self._journal.announce("warning", text)
+        elif not quietly:
+            done = f"{run.name} is done. " if run else ""
+            text = f"{done}Saved {take.name}. Next: sharerig report {take.name} --out report.html"
+            self._journal.announce("done", text)
+
+    def _at_the_disk(self, job: Callable[[], None]) -> None:
+        """A real rig runs on while a disk stalls, so it must still be stopped meanwhile."""
+        if self.rig.bench is not None:
+            job()
+            return
+        done = self._disk.submit(job)
+        try:
+            while not wait([done], timeout=0.01).done:
+                self._obey_brake()
+        finally:
+            wait([done])
+        done.result()
+
+    def _give_up(self, message: str) -> None:
+        if self.lost:
+            return
+        take, self.lost = self.take, message
+        self._journal.add("fault", message)
+        with suppress(SharerigError):
+            self.rig.close()
+        self.take = self.run = None
+        if take:
+            self._journal.announce("warning", f"What was recorded until then is in {take.name}")
