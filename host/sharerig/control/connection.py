@@ -93,15 +93,24 @@ class Connection:
         self._feed.listeners.append(listener)
         return lambda: self._feed.listeners.remove(listener)
 
+    def read_store(self) -> bytes:
+        """The board's calibration as it is stored, whether or not it can be read."""
+        return self._session.read_blob("store")
+
     def store_calibration(self, calibration: Calibration) -> None:
         """Save it on the board, and use it from now on."""
-        if self._feed.recorder is not None:
-            raise InputError("a recording has one calibration. Stop recording first")
-        derive_settings(self.file, calibration, self.table)
+        if self.target == "bare-board":
+            raise InputError("in bare-board mode the sensors are simulated, so nothing is stored")
+        self._check_setup(self.file, calibration)
         self._session.write_blob("store", calibration.to_bytes())
-        if self._session.read_blob("store") != calibration.to_bytes():
+        if self.read_store() != calibration.to_bytes():
             raise RigError("the board did not keep the calibration. Run `sharerig flash`")
-        self.calibration = calibration
+        self.reconfigure(self.file, calibration)
+
+    def reconfigure(self, file: RigFile, calibration: Calibration) -> None:
+        """Set a disarmed board up anew, and store nothing. A simulated plant stays as it is."""
+        self._check_setup(file, calibration)
+        self.file, self.calibration = file, calibration
         self._configure()
 
     def record(
@@ -151,13 +160,18 @@ class Connection:
         self._feed.table = self.table
         self._session.listener = self._feed.take
         if calibration is None:
-            stored = self._session.read_blob("store")
+            stored = self.read_store()
             # A real board's calibration is that of real cells, not of the plant's.
             simulated = self.bench is not None and (not stored or self.target == "bare-board")
             calibration = self.bench.tare() if self.bench and simulated else None
             calibration = calibration or Calibration.from_bytes(stored)
-        self.calibration = calibration
-        self._configure()
+        self.reconfigure(self.file, calibration)
+
+    def _check_setup(self, file: RigFile, calibration: Calibration) -> None:
+        if self._feed.recorder is not None:
+            raise InputError("a recording has one rig and one calibration. Stop recording first")
+        calibration.check_against(file, real_sensors=self.bench is None)
+        derive_settings(file, calibration, self.table)
 
     def _configure(self) -> None:
         self.settings = derive_settings(self.file, self.calibration, self.table)
@@ -172,7 +186,8 @@ class Connection:
         deadline_s = channel.listened_s + seconds
         while not done():
             if channel.listened_s > deadline_s:
-                raise LinkError(f"the board did not {what} in {seconds:g} s. Run `sharerig doctor`")
+                advice = "Restart it, and if that does not help, run `sharerig flash`"
+                raise LinkError(f"the board did not {what} in {seconds:g} s. {advice}")
             channel.poll(seconds)
 
     def _on_disk_error(self) -> None:

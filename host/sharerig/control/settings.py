@@ -3,7 +3,7 @@
 from math import atan, ceil, cos, degrees, exp, hypot, pi, radians, sqrt, tau
 
 from sharerig.errors import InputError
-from sharerig.files.calibration import Calibration, Scale
+from sharerig.files.calibration import Calibration, Scale, nominal_scales, signed_deg
 from sharerig.files.rig import RigFile
 from sharerig.files.rig_tables import ADC_RANGE_V, CELL_NAMES
 from sharerig.link.table import MessageTable
@@ -55,20 +55,8 @@ def input_range_v(rig: RigFile, sensor: str) -> float:
 
 def scales_in_use(rig: RigFile, calibration: Calibration) -> dict[str, Scale]:
     """For each sensor that the rig has: its calibration, or else its nominal figures."""
-    cells = rig.load_cells
-    found: dict[str, Scale] = {name: scale for name, scale in calibration.cells.items()}  # noqa: C416
-    scales = {
-        name: found.get(name) or Scale(zero_v=0, per_v=1 / cells.volts_per_n(cell))
-        for name, cell in cells.present().items()
-    }
-    if (stroke := rig.stroke).adjustable:
-        nominal = Scale(zero_v=stroke.sensor_zero_v, per_v=1 / stroke.sensor_v_per_mm)
-        scales["stroke"] = calibration.stroke or nominal
-    return scales
-
-
-def _signed_deg(angle_deg: float) -> float:
-    return (angle_deg + 180) % 360 - 180
+    found = calibration.scales
+    return {name: found.get(name, nominal) for name, nominal in nominal_scales(rig).items()}
 
 
 def _sensors(rig: RigFile, calibration: Calibration, table: MessageTable) -> dict[str, float]:
@@ -78,12 +66,12 @@ def _sensors(rig: RigFile, calibration: Calibration, table: MessageTable) -> dic
     values: dict[str, float] = {
         "rate_hz": rig.control.rate_hz,
         "counts_per_turn": 4 * rig.encoder.lines,
-        "index_angle_deg": _signed_deg(
+        "index_angle_deg": signed_deg(
             rig.encoder.index_angle_deg if index_deg is None else index_deg
         ),
         "pulse_um": 1e6 / rig.speed_sensor.pulses_per_m if rig.speed_sensor else 0,
         "sync_role": table.code("role", rig.sync.role),
-        "sync_offset_deg": _signed_deg(rig.sync.offset_deg),
+        "sync_offset_deg": signed_deg(rig.sync.offset_deg),
         "adc": table.code("adc", adc),
         "adc_delay_us": _ADC_DELAY_US[rig.control.rate_hz] if adc == "ads131m04" else 0,
         "channels": sum(table.code("channel", name) for name in scales),
