@@ -94,15 +94,12 @@ class Board:
 
     def wait(self) -> None:
         state: State = self._state
-        armed = self._actuators.enabled
-        self._console.serve(armed, self._link.in_use())
-        began_us = now_us = ticks_us()
+        self._console.serve(self._actuators.enabled, self._link.in_use())
+        began_us = ticks_us()
         ticker = self._ticker
         if ticker:
-            ticks = state.clock.service_ticks
             ticker.busy_us = 0
-            while ticker.ticks < ticks and ticks_diff(now_us, began_us) < _MAX_WAIT_US:
-                now_us = self.time_us()
+            self._await_ticks(ticker, state.clock.service_ticks)
             ticker.ticks = 0
         else:
             while not self._link.readable() and ticks_diff(ticks_us(), began_us) < _MAX_WAIT_US:
@@ -136,7 +133,7 @@ class Board:
     def load(self) -> bytes:
         try:
             with open(_STORE, "rb") as file:
-                return file.read()
+                return bytes(file.read())
         except OSError:
             return b""
 
@@ -150,7 +147,18 @@ class Board:
         # A collection would stop the tick. Arming can do without, as nothing allocates after it.
         if not self._ticker:
             gc.collect()
-        return gc.mem_free()
+        return self.heap_free_bytes()
 
     def heap_free_bytes(self) -> int:
-        return gc.mem_free()
+        # Counting walks the whole heap. So begin just after a tick, and catch up before arming.
+        if self._ticker:
+            self._await_ticks(self._ticker, self._ticker.ticks + 1)
+        free_bytes = gc.mem_free()
+        if self._ticker:
+            self._await_ticks(self._ticker, self._ticker.ticks + 1)
+        return free_bytes
+
+    def _await_ticks(self, ticker: Ticker, ticks: int) -> None:
+        began_us = now_us = ticks_us()
+        while ticker.ticks < ticks and ticks_diff(now_us, began_us) < _MAX_WAIT_US:
+            now_us = self.time_us()

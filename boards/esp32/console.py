@@ -34,7 +34,7 @@ class Console:
         """Answer a Return with one line. Return and Ctrl-C stop a board that is idle."""
         for _ in self._poll.ipoll(0):
             after_return = self._byte[0] == _RETURN
-            sys.stdin.buffer.readinto(self._byte)  # type: ignore[attr-defined]
+            sys.stdin.buffer.readinto(self._byte)  # type: ignore[union-attr]
             if self._byte[0] == _CTRL_C and after_return and not armed and not in_use:
                 raise KeyboardInterrupt
             if self._byte[0] == _RETURN:

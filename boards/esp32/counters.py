@@ -21,6 +21,7 @@ _ENCODER_FILTER = 40
 _PULSE_FILTER = 1023
 # Keeps counts times microseconds within 31 bits.
 _MAX_SPAN_US = 30_000
+_MAX_READ_US = 50
 
 
 def _unit(number: int, gpio: int, filter_cycles: int) -> PCNT:
@@ -89,6 +90,10 @@ class Counters:
         """Read all units, and return the time at which the encoder was read."""
         now_us: int = ticks_us()
         raw = self._encoder.value()
+        if ticks_diff(ticks_us(), now_us) > _MAX_READ_US:
+            # A pause came between the two, and would pass for a leap of the crank.
+            now_us = ticks_us()
+            raw = self._encoder.value()
         line = self._index
         if line.unit and line.unit.value() != line.raw:
             line.note(self._scan_us)

@@ -51,7 +51,7 @@ class UartLink:
             return 0
         # MicroPython's streams take an offset and a length, which spares allocating a slice.
         count = min(count_bytes, _MAX_WRITE_BYTES)
-        sent = self._uart.write(words, offset_bytes, count) or 0  # type: ignore[call-arg, arg-type]
+        sent = self._uart.write(words, offset_bytes, count) or 0  # type: ignore[call-arg]
         self._backlog_us += _WRITE_US + (sent * _BYTE_US_Q2 >> 2)
         return sent
 

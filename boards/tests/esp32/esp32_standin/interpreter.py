@@ -120,12 +120,14 @@ def micropython_module(soc, console, faults):
             fault = faults.pop(function.__name__, None)
             if fault == "raise":
                 raise RuntimeError("injected")
-            soc.native = True
-            soc.spend(soc.timing.viper_us)
-            while fault == "hang" and soc.alive:
-                soc.spend(1000)
-            soc.native = False
-            return function(*arguments)
+            nested, soc.native = soc.native, True
+            try:
+                soc.spend(soc.timing.call_us if nested else soc.timing.viper_us)
+                while fault == "hang" and soc.alive:
+                    soc.spend(1000)
+                return function(*arguments)
+            finally:
+                soc.native = nested
 
         return native
 

@@ -52,9 +52,9 @@ class Soc:
         elapsed_us = (self.now_us - self.booted_us) * (1 + self.timing.clock_error)
         return self.timing.first_ticks_us + int(elapsed_us)
 
-    def pause(self, duration_us):
-        """Take the core away at the next call."""
-        self._pause_at_us, self._pause_us = self.now_us, duration_us
+    def pause(self, duration_us, after_us=0):
+        """Take the core away during the first call after that time."""
+        self._pause_at_us, self._pause_us = self.horizon_us + after_us, duration_us
 
     def spend(self, duration_us):
         """Let time pass. At the end of the plant's tick, hand over to the plant."""
