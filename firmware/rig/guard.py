@@ -158,7 +158,7 @@ def check_motion(
         guard.pushing_us = longer(clock, guard.pushing_us)
     else:
         guard.pushing_us = 0
-    fast = reference.frequency_hz_q20 > _COLLAPSE_MIN_HZ_Q20
+    fast = 1 if reference.frequency_hz_q20 > _COLLAPSE_MIN_HZ_Q20 else 0
     if reference.cruising or (fast and crank.speed * 4 > reference.step * 3):
         guard.under_way = 1
     held_us = _SLOW_HELD_US
