@@ -1,0 +1,190 @@
+"""The Raspberry Pi Pico as the controller's board. `rig.board.Board` is the contract."""
+
+# First, because importing it switches the outputs off.
+from early import lower_outputs  # isort: skip
+
+import gc
+import json
+import os
+import sys
+from time import ticks_diff, ticks_us
+from typing import TYPE_CHECKING
+
+import machine
+import micropython
+import pins
+import ticker as handler
+from inputs import FIRST_PULSE_COUNT
+from machine import Pin, mem32
+from machines import METRONOME, Machines
+from outputs import mask_of, start_outputs
+from programs import FRAME_FLAG, TICK_FLAG
+from registers import (
+    PIO0,
+    PIO_CONTROL,
+    PIO_FLAGS,
+    PIO_INTERRUPT_ENABLE,
+    TIMER_US,
+)
+from rp2 import PIO
+from sleep import doze
+from ticker import Ticker, cut_outputs, on_tick
+from uctypes import addressof
+from usb_link import UsbLink
+from watchdog import allow_long_job, feed, reset_cause, start_watchdog, stop_watchdog
+
+from rig.codes import Adc, Channel, Role
+from rig.state import State
+
+if TYPE_CHECKING:
+    from registers import ptr32
+
+_MAX_WAIT_US = 10_000
+_STORE = "store.json"
+_DRAFT = "store.new"
+
+
+@micropython.viper
+def _start_ticks(ticker: Ticker, period_us: int) -> None:
+    counts = ticker.pulse_counts
+    counts.index = FIRST_PULSE_COUNT
+    counts.speed = FIRST_PULSE_COUNT
+    counts.sync = FIRST_PULSE_COUNT
+    ticker.ticks_to_wait = 0
+    ticker.instant_us = ptr32(TIMER_US)[0] - period_us
+    ticker.read_us = ticker.instant_us
+    pio = ptr32(PIO0)
+    pio[PIO_CONTROL] |= 1 << METRONOME
+
+
+@micropython.viper
+def _stop_ticks() -> None:
+    """The converter's machine is left to finish its frame."""
+    pio = ptr32(PIO0)
+    pio[PIO_INTERRUPT_ENABLE] = 0
+    pio[PIO_CONTROL] &= ~(1 << METRONOME)
+
+
+def _check_wired(state: State) -> None:
+    settings = state.settings
+    for needed, gpio, signal in (
+        (settings.adc == Adc.ADS131M04, pins.ADC_DRDY, "the adc pins"),
+        (settings.adc == Adc.HX711, pins.HX711_DATA, "the hx711 pins"),
+        (settings.pulse_um_q6, pins.SPEED, "speed"),
+        (settings.channels & Channel.STROKE, pins.STROKE_PWM, "stroke_pwm"),
+        (settings.sync_role == Role.MASTER, pins.SYNC_OUT, "sync_out"),
+        (settings.sync_role == Role.FOLLOWER, pins.SYNC_IN, "sync_in"),
+    ):
+        if needed and gpio < 0:
+            raise ValueError(f"this rig needs {signal}, which the board's pin map lacks")
+
+
+class Board:
+    def __init__(self, state: State) -> None:
+        identity = {
+            "board": pins.NAME,
+            "runtime": sys.version.split("; ")[-1],
+            "serial": machine.unique_id().hex(),
+            "reset_cause": reset_cause(),
+        }
+        self.identity = json.dumps(identity).encode()
+        self._state = state
+        ticker: Ticker = Ticker()
+        self._ticker = ticker
+        ticker.timer_address = TIMER_US
+        ticker.state_address = addressof(state)
+        handler.ticker_address = addressof(ticker)
+        start_outputs(ticker.wired)
+        # A closed contact pulls its line high.
+        for gpio in (pins.ESTOP, pins.DRIVE_OK):
+            if gpio >= 0:
+                Pin(gpio, Pin.IN, Pin.PULL_DOWN)
+        ticker.estop = mask_of(pins.ESTOP)
+        ticker.drive_ok = mask_of(pins.DRIVE_OK)
+        self._ticking = False
+        self._machines = Machines()
+        self._link = UsbLink()
+        start_watchdog()
+        # Bound here, which spares each call a second one.
+        self.time_us = ticks_us
+        self.read_byte = self._link.read_byte
+        self.write = self._link.write
+        self.feed_watchdog = feed
+
+    @property
+    def error(self) -> BaseException | None:
+        return handler.error
+
+    @error.setter
+    def error(self, error: BaseException | None) -> None:
+        handler.error = error
+
+    def start(self) -> None:
+        state: State = self._state
+        ticker: Ticker = self._ticker
+        self.halt()
+        _check_wired(state)
+        allow_long_job()
+        self._machines.stop()
+        mem32[PIO0 + 4 * PIO_FLAGS] = 255
+        ticker.hold_off_cycles = self._machines.start(state)
+        flag = FRAME_FLAG if state.settings.adc == Adc.ADS131M04 else TICK_FLAG
+        PIO(0).irq(on_tick, PIO.IRQ_SM0 << flag, True)
+        self._ticking = True
+        feed()
+        _start_ticks(ticker, state.clock.period_us)
+
+    def halt(self) -> None:
+        _stop_ticks()
+        self._ticking = False
+        cut_outputs(self._ticker)
+
+    def outputs_off(self) -> None:
+        cut_outputs(self._ticker)
+
+    def release(self) -> None:
+        self.halt()
+        self._machines.stop()
+        lower_outputs()
+        stop_watchdog()
+        micropython.kbd_intr(3)
+
+    def wait(self) -> None:
+        state: State = self._state
+        ticker: Ticker = self._ticker
+        if self._ticking:
+            # In bytecode, whose jumps let the USB stack run. The metronome cannot fall silent.
+            while doze(ticker) > 0:
+                pass
+            ticker.ticks_to_wait = state.clock.service_ticks
+            state.health.idle_us = ticker.idle_us
+            return
+        began_us = ticks_us()
+        while not self._link.readable() and ticks_diff(ticks_us(), began_us) < _MAX_WAIT_US:
+            machine.idle()
+            if self._link.refused:
+                break
+
+    def load(self) -> bytes:
+        try:
+            with open(_STORE, "rb") as file:
+                return bytes(file.read())
+        except OSError:
+            return b""
+
+    def save(self, data: bytes) -> None:
+        allow_long_job()
+        with open(_DRAFT, "wb") as file:
+            file.write(data)
+        # littlefs renames in one step.
+        os.rename(_DRAFT, _STORE)
+        feed()
+
+    def collect(self) -> int:
+        feed()
+        gc.collect()
+        feed()
+        return gc.mem_free()
+
+    def heap_free_bytes(self) -> int:
+        return gc.mem_free()

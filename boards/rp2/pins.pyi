@@ -1,0 +1,25 @@
+# `sharerig flash` generates this module from the pin map. A signal that is not wired is -1.
+NAME: str
+CHIP: str
+VERSION: str
+ENCODER_A: int
+ENCODER_B: int
+INDEX: int
+SPEED: int
+ADC_SCK: int
+ADC_MOSI: int
+ADC_MISO: int
+ADC_CS: int
+ADC_DRDY: int
+ADC_RESET: int
+HX711_CLOCK: int
+HX711_DATA: int
+DRIVE_PWM: int
+DRIVE_DIRECTION: int
+DRIVE_ENABLE: int
+STROKE_PWM: int
+STROKE_DIRECTION: int
+ESTOP: int
+DRIVE_OK: int
+SYNC_IN: int
+SYNC_OUT: int

@@ -1,0 +1,33 @@
+// The RP2040's cache in front of the flash: 16 KiB, two ways, lines of 8 bytes.
+
+const SETS = 1024;
+
+export class FlashCache {
+  constructor() {
+    /** Of each set, the line used last and then the other one. */
+    this.lines = new Int32Array(2 * SETS).fill(-1);
+    this.misses = 0;
+    this.missCycles = 0;
+  }
+
+  /**
+   * @param {number} address
+   * @returns {number} The cycles that the access waits.
+   */
+  touch(address) {
+    const lines = this.lines;
+    const line = address >> 3;
+    const newer = (line & (SETS - 1)) << 1;
+    if (lines[newer] === line) return 0;
+    const hit = lines[newer + 1] === line;
+    lines[newer + 1] = lines[newer];
+    lines[newer] = line;
+    if (hit) return 0;
+    this.misses++;
+    return this.missCycles;
+  }
+
+  flush() {
+    this.lines.fill(-1);
+  }
+}

@@ -1,0 +1,89 @@
+// Digital inputs that follow the plant. The chip runs a little ahead of the plant, so the first
+// edges of a tick lie in the past: they still land at their true time unless the pin was read since.
+
+import { Alarm, CYCLES_PER_US } from './clock.mjs';
+
+// An edge that lands late keeps this far from the next, so that no pulse vanishes.
+const MIN_GAP_CYCLES = CYCLES_PER_US / 2;
+// By count. A leads B when counting up.
+const A = [0, 1, 1, 0], B = [0, 0, 1, 1];
+
+export class Line {
+  /**
+   * @param {import('./pins.mjs').Pins} pins
+   * @param {number} pin
+   */
+  constructor(pins, pin) {
+    this.pins = pins;
+    this.pin = pin;
+    /** @type {[at: number, level: number][]} */
+    this.edges = [];
+    this.lastAt = -Infinity;
+    this.alarm = new Alarm(pins.clock, (at) => {
+      const [, level] = this.edges[0];
+      this.edges.shift();
+      if (this.edges.length) this.alarm.set(this.edges[0][0]);
+      pins.drive(pin, level, at);
+    });
+  }
+
+  /**
+   * @param {number} at
+   * @param {number} level
+   */
+  add(at, level) {
+    if (this.pin < 0) return;
+    this.lastAt = Math.max(at, this.lastAt + MIN_GAP_CYCLES, this.pins.readUntil(this.pin));
+    if (this.edges.push([this.lastAt, level]) === 1) this.alarm.set(this.lastAt);
+  }
+}
+
+export class Encoder {
+  /**
+   * @param {import('./pins.mjs').Pins} pins
+   * @param {number} pinA
+   * @param {number} pinB
+   */
+  constructor(pins, pinA, pinB) {
+    this.pins = pins;
+    this.pinA = pinA;
+    this.pinB = pinB;
+    this.count = 0;
+    // The plant's last position and its time, and the speed in counts per cycle.
+    this.position = 0;
+    this.at = 0;
+    this.speed = 0;
+    this.alarm = new Alarm(pins.clock, (at) => {
+      this.count += Math.sign(this.speed);
+      this.show(at);
+      this.plan(at);
+    });
+    this.show(0);
+  }
+
+  /**
+   * Carry on at the speed of the tick that has just ended, until the next one is known.
+   * @param {number} position
+   * @param {number} at
+   * @param {number} tickCycles
+   */
+  moveTo(position, at, tickCycles) {
+    this.speed = (position - this.position) / tickCycles;
+    this.position = position;
+    this.at = at;
+    this.plan(this.pins.clock.now);
+  }
+
+  /** @param {number} after */
+  plan(after) {
+    const boundary = this.speed > 0 ? this.count + 1 : this.count;
+    const at = this.speed ? this.at + (boundary - this.position) / this.speed : Infinity;
+    this.alarm.set(Math.max(at, after + MIN_GAP_CYCLES));
+  }
+
+  /** @param {number} at */
+  show(at) {
+    this.pins.drive(this.pinA, A[this.count & 3], at);
+    this.pins.drive(this.pinB, B[this.count & 3], at);
+  }
+}
