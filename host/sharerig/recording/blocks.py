@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from datetime import datetime
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -71,12 +72,12 @@ def read_head(path: Path, file: BinaryIO) -> Head:
             if not versions:
                 raise _foreign(path)
             try:
+                datetime.fromisoformat(versions["started"])
                 return Head(versions, from_attachments(attachments), topics, piece.start)
             except (KeyError, ValueError, TypeError):
                 break
     else:
-        file.seek(max(size - len(start), len(start)))
-        if file.read() == container.MAGIC and not versions:
+        if container.has_end(file) and not versions:
             raise _foreign(path)
     raise InputError(
         f"{path}: the file is truncated or damaged in its head, which describes the run, so "
@@ -109,7 +110,7 @@ def read_blocks(file: BinaryIO, head: Head, start: int, stop: int) -> Iterator[B
 
 
 def _remark(data: bytes) -> list[dict[str, Any]]:
-    """None if it is damaged: the last one after a full disk is under no checksum."""
+    """Nothing if it is damaged: the last one after a full disk is under no checksum."""
     try:
         remark = json.loads(data)
         return [{key: remark[key] for key in ("time_s", "step", "kind", "name", "message")}]

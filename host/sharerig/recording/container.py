@@ -58,6 +58,11 @@ def size_of(file: BinaryIO) -> int:
     return file.seek(0, os.SEEK_END)
 
 
+def has_end(file: BinaryIO) -> bool:
+    file.seek(max(size_of(file) - len(MAGIC), len(MAGIC)))
+    return file.read() == MAGIC
+
+
 def _parse(opcode: int, body: bytes) -> list[McapRecord] | None:
     stream = ReadDataStream(BytesIO(body))
     record: McapRecord

@@ -48,6 +48,8 @@ class Recording:
         elif self.outcome != "completed":
             reason = f": {self.message}" if self.message else ""
             warnings.append(f"The run did not complete ({self.outcome}){reason}")
+        if not self._survey.has_end and self.outcome not in (CUT, "disk_full"):
+            warnings.append("The file is truncated, but only in its index: no data are missing")
         if unreadable := self._survey.unreadable:
             count = sum(stop - start for start, stop in unreadable)
             warnings.append(

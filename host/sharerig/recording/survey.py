@@ -15,7 +15,9 @@ from sharerig.recording.unpack import Batch, Unpacker
 Progress = Callable[[float], None]
 
 CUT = "cut"
-_CUT_MESSAGE = "The recording is cut: the host was killed, the disk was full or a copy is partial"
+_CUT_MESSAGE = (
+    "The recording is cut: the host was killed, the disk was full or the file is truncated"
+)
 # The last few samples wait in the device for their frame to fill. More than this were lost.
 _TRAILING_S = 0.05
 
@@ -49,6 +51,7 @@ class Survey:
 
         unpacker = Unpacker(head.info)
         self.size = container.size_of(file)
+        self.has_end = container.has_end(file)
         for block in read_blocks(file, head, head.end, self.size):
             self._add(block, unpacker)
             if progress:

@@ -44,8 +44,8 @@ class ConductChecks:
         counters = status["late_ticks"]
         before = counters[0] if self._late_counter is None else self._late_counter
         late = np.diff(counters, prepend=before) % WRAP
-        # After a restart the counter begins again.
-        late = np.where(late > WRAP // 2, counters, late)
+        # A counter that goes back is that of a device which has started again.
+        late[late > WRAP // 2] = 0
         self._late_ticks += int(late.sum())
         self._late_counter = int(counters[-1])
         if late.any():

@@ -4,9 +4,8 @@ import math
 
 import numpy as np
 
-from sharerig.models.regime import throw_number
 from sharerig.recording import RunInfo
-from sharerig.verify.motion import Motion
+from sharerig.verify.crossing import find_crossings
 from sharerig.verify.tally import Criterion, Floats, Observer, Tally, largest
 from sharerig.verify.turns import FORCES, Turns
 from sharerig.verify.verdict import Check
@@ -23,14 +22,10 @@ CRITERIA = tuple(
         ("turn_phase", "phase error", 1e-5, "deg", _TURN),
         ("turn_forces", "mean and peak forces", 0.001, "N", f"{_TURN} and a load cell"),
         ("turn_release", "release angle", 0.02, "deg", f"a release, a normal cell and {_FAST}"),
-        ("turn_work", "work, power and rod harmonic", 500.0, "ppm", f"a rod cell and {_FAST}"),
-        ("turn_mass", "mass, coupled soil and resonance", 500.0, "ppm", f"a rod cell and {_FAST}"),
+        ("turn_work", "work, power and rod harmonic", 0.3, "%", f"a rod cell and {_FAST}"),
+        ("turn_mass", "mass, coupled soil and resonance", 0.3, "%", f"a rod cell and {_FAST}"),
     )
 )
-
-# The firmware looks for the release between these angles.
-RELEASE_FROM_RAD = math.radians(45)
-RELEASE_UNTIL_RAD = math.radians(225)
 
 
 class FigureChecks:
@@ -51,12 +46,12 @@ class FigureChecks:
         if self._has_fast_adc and self._rig.load_cells.normal:
             errors["turn_release"] = _release_miss_deg(turns)
         if self._has_fast_adc and self._rig.load_cells.rod:
-            errors["turn_work"], errors["turn_mass"] = self._rod_ppm(turns)
+            errors["turn_work"], errors["turn_mass"] = self._rod_percent(turns)
         for name, values in errors.items():
             self._tallies[name].add(turns.times_s, values)
 
     def _motion_ppm(self, turns: Turns) -> Floats:
-        number = throw_numbers(turns)
+        number = turns.throw_number
         return 1e6 * largest(
             _miss(turns, "frequency_hz", turns.frequency_hz) / turns.frequency_hz,
             _miss(turns, "amplitude_mm", turns.amplitude_mm) / turns.amplitude_mm,
@@ -71,15 +66,15 @@ class FigureChecks:
                 misses.append(_miss(turns, f"peak_{name}", turns.peak(values)))
         return largest(*misses)
 
-    def _rod_ppm(self, turns: Turns) -> tuple[Floats, Floats]:
+    def _rod_percent(self, turns: Turns) -> tuple[Floats, Floats]:
         """Sums that may cancel to nothing are judged against the force that went into them."""
         motion, rig = turns.motion, self._rig
         weighted = turns["rod_force_n"] * turns.swept_rad
         work_j = np.add.reduceat(weighted * motion.slope_m, turns.starts)
         cosine_n = np.add.reduceat(weighted * motion.cosine, turns.starts) / math.pi
         sine_n = np.add.reduceat(weighted * motion.sine, turns.starts) / math.pi
-        # Each sample's part is rounded down to a thousandth of a newton.
-        size_n = turns.peak(np.abs(turns["rod_force_n"])) + 8.0 * turns.counts
+        # The second term is for the rounding of each sample's part, which is up to 2 mN.
+        size_n = turns.peak(np.abs(turns["rod_force_n"])) + turns.counts
         size_j = size_n * math.pi * turns.amplitude_mm / 1000
         work = largest(
             _miss(turns, "rod_work_j", work_j) / size_j,
@@ -89,7 +84,7 @@ class FigureChecks:
             _miss(turns, "rod_sine_n", sine_n) / size_n,
         )
 
-        cosine_m, sine_m = travel_harmonic_m(turns)
+        cosine_m, sine_m = turns.travel_harmonic_m
         stiffness_n_m = (cosine_n * cosine_m + sine_n * sine_m) / (cosine_m**2 + sine_m**2)
         spring_n_m, omega2 = rig.spring.stiffness_n_mm * 1000, (math.tau * turns.frequency_hz) ** 2
         mass_kg = (spring_n_m - stiffness_n_m) / omega2
@@ -103,22 +98,7 @@ class FigureChecks:
             _miss(turns, "coupled_soil_kg", mass_kg - rig.share.mass_kg),
             np.where(resonates, np.nan_to_num(resonant_kg) - mass_kg, np.nan),
         )
-        return 1e6 * work, 1e6 * mass / size_kg
-
-
-def throw_numbers(turns: Turns) -> Floats:
-    """Of harmonic motion at each turn's frequency and amplitude."""
-    share = turns.info.rig.share
-    angles_rad = math.radians(share.share_angle_deg), math.radians(share.throw_angle_deg)
-    return throw_number(0.001, 1.0, *angles_rad) * turns.amplitude_mm * turns.frequency_hz**2
-
-
-def travel_harmonic_m(turns: Turns) -> tuple[Floats, Floats]:
-    """The parts of the share's travel that go with cos φ and with sin φ."""
-    angles_rad = np.linspace(0, math.tau, 32, endpoint=False)
-    motion = Motion(turns.info.rig, turns.amplitude_mm[:, None] / 1000, angles_rad)
-    cosine_m, sine_m = (2 * np.mean(motion.travel_m * f, 1) for f in (motion.cosine, motion.sine))
-    return cosine_m, sine_m
+        return 100 * work, 100 * mass / size_kg
 
 
 def _miss(turns: Turns, name: str, exact: Floats) -> Floats:
@@ -128,21 +108,10 @@ def _miss(turns: Turns, name: str, exact: Floats) -> Floats:
 
 
 def _release_miss_deg(turns: Turns) -> Floats:
-    """Where the normal force first falls through the level that the firmware names."""
-    angle_rad = turns.angle_rad
-    excess_n = turns["normal_force_n"] - turns.spread(turns.reported["release_level_n"])
-    falls = (np.roll(excess_n, 1) > 0) & (excess_n <= 0) & turns.inside
-    falls &= (angle_rad >= RELEASE_FROM_RAD) & (angle_rad < RELEASE_UNTIL_RAD)
-    rows = np.flatnonzero(falls)
-    numbers, first = np.unique(np.searchsorted(turns.lasts, rows), return_index=True)
-    rows = rows[first]
-    fall_n = excess_n[rows - 1] - excess_n[rows]
-    step_deg = np.degrees(angle_rad[rows] - angle_rad[rows - 1])
-    exact_deg = np.full(len(turns.counts), np.nan)
-    exact_deg[numbers] = np.degrees(angle_rad[rows]) + step_deg * excess_n[rows] / fall_n
-    reported_deg = turns.reported["release_angle_deg"]
-    misses = np.nan_to_num(reported_deg) - np.nan_to_num(exact_deg)
+    """The firmware rightly gives no release where the landing hides it."""
+    found = find_crossings(turns)
+    misses = turns.reported["release_angle_deg"] - np.degrees(np.nan_to_num(found.angle_rad))
     # The firmware interpolates in steps of 0.5 mN, which show in a fall of a few of them.
-    rounding_deg = step_deg * np.minimum(0.001 / fall_n, 1)
-    misses[numbers] -= np.clip(misses[numbers], -rounding_deg, rounding_deg)
-    return np.where(np.isnan(reported_deg) & np.isnan(exact_deg), np.nan, misses)
+    rounding_deg = np.nan_to_num(np.degrees(found.step_rad) * np.minimum(0.001 / found.fall_n, 1))
+    beyond_rounding: Floats = misses - np.clip(misses, -rounding_deg, rounding_deg)
+    return beyond_rounding

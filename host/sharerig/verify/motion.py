@@ -1,11 +1,19 @@
 """The exact slider-crank for a radius that differs from sample to sample."""
 
+import math
 from functools import cached_property
 
 import numpy as np
 
 from sharerig.files.rig import RigFile
+from sharerig.models.regime import throw_number
 from sharerig.verify.tally import Floats
+
+
+def unit_throw_number(rig: RigFile) -> float:
+    """Of harmonic motion at 1 mm and 1 Hz. It goes with A·f²."""
+    angles_rad = math.radians(rig.share.share_angle_deg), math.radians(rig.share.throw_angle_deg)
+    return throw_number(0.001, 1.0, *angles_rad)
 
 
 class Motion:

@@ -6,7 +6,6 @@ import numpy as np
 
 from sharerig.models.regime import GRAVITY_M_S2
 from sharerig.recording import RunInfo
-from sharerig.verify.figures import travel_harmonic_m
 from sharerig.verify.recent import Runs
 from sharerig.verify.tally import Criterion, Floats, Observer, Tally, largest
 from sharerig.verify.turns import Turns
@@ -98,7 +97,7 @@ class OutOfSoilChecks:
         rig, motion, speed = self._rig, turns.motion, turns.speed_rad_s
         if rig.load_cells.adc != "ads131m04":
             return {}
-        cosine_m, sine_m = map(turns.spread, travel_harmonic_m(turns))
+        cosine_m, sine_m = map(turns.spread, turns.travel_harmonic_m)
         wave = cosine_m * motion.cosine + sine_m * motion.sine
         wave_slope = sine_m * motion.cosine - cosine_m * motion.sine
         # s̈ = s″·ω² + s′·(ω²)′/2. Integrating by parts spares the noisy derivative of the speed.

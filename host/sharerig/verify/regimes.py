@@ -8,6 +8,7 @@ from sharerig.errors import InputError
 from sharerig.models import regime as model
 from sharerig.recording import RunInfo
 from sharerig.recording.rows import Rows
+from sharerig.verify.motion import unit_throw_number
 from sharerig.verify.tally import Criterion, Floats, Observer, Tally, largest
 from sharerig.verify.verdict import Check
 
@@ -120,10 +121,8 @@ class RegimeChecks:
         )
 
     def _throw_limit_hz(self, amplitudes_mm: Floats) -> Floats:
-        share = self._rig.share
-        angles_rad = math.radians(share.share_angle_deg), math.radians(share.throw_angle_deg)
-        per_mm_hz2 = model.throw_number(0.001, 1.0, *angles_rad)
-        return np.sqrt(self._rig.limits.max_throw_number / (per_mm_hz2 * amplitudes_mm))
+        per_hz2 = unit_throw_number(self._rig) * amplitudes_mm
+        return np.sqrt(self._rig.limits.max_throw_number / per_hz2)
 
 
 def _error_ppm(regimes: Rows, name: str, exact: Floats) -> Floats:

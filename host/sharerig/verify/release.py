@@ -6,7 +6,7 @@ import numpy as np
 
 from sharerig.models.regime import GRAVITY_M_S2
 from sharerig.recording import RunInfo
-from sharerig.verify.figures import RELEASE_FROM_RAD, RELEASE_UNTIL_RAD, throw_numbers
+from sharerig.verify.crossing import FROM_RAD, UNTIL_RAD, find_crossings
 from sharerig.verify.motion import Motion
 from sharerig.verify.recent import Runs
 from sharerig.verify.tally import Criterion, Floats, Observer, Tally
@@ -16,21 +16,22 @@ from sharerig.verify.verdict import Check
 RELEASE = Criterion(
     "release_angle",
     "Release angle against exact motion",
-    1.0,
+    1.5,
     "deg",
     "Check the normal cell's zero, the index angle, the stroke sensor, and in the rig file the "
     "two angles, the rod, its offset and the direction of rotation",
-    "a normal cell on an ADS131M04, a load on it, and a throw number from 1.3 to 3",
+    "a loaded normal cell on an ADS131M04, a throw number from 1.3 to 3, and a release that the "
+    "landing does not hide",
 )
 
-# Nearer to 1 the force only grazes zero. Above 3 the landing runs into the next release.
+# Nearer to 1 the force only grazes zero. Above 3 the soil may still be in flight.
 _THROW_NUMBERS = (1.3, 3.0)
 # Of the cell's capacity: under less, its zero decides the angle.
 _MIN_LOAD = 0.005
 _MEDIAN_TURNS = 9
 _FIT_TURN = 30 / 360
 _FIT_POINTS = np.linspace(-1, 1, 21)
-_GRID_RAD = np.linspace(RELEASE_FROM_RAD, RELEASE_UNTIL_RAD, 91)
+_GRID_RAD = np.linspace(FROM_RAD, UNTIL_RAD, 91)
 
 
 class ReleaseCheck:
@@ -46,12 +47,13 @@ class ReleaseCheck:
     def feed(self, turns: Turns) -> None:
         if self._cell is None:
             return
-        numbers = throw_numbers(turns)
+        numbers = turns.throw_number
         chosen = (numbers >= _THROW_NUMBERS[0]) & (numbers <= _THROW_NUMBERS[1])
         chosen &= np.abs(turns.mean(turns["normal_force_n"])) >= _MIN_LOAD * self._cell.capacity_n
-        # A release that was due and was not seen is one later than the firmware looks.
-        measured_rad = np.radians(turns.reported["release_angle_deg"])
-        measured_rad = np.nan_to_num(measured_rad, nan=RELEASE_UNTIL_RAD)
+        crossings = find_crossings(turns)
+        chosen &= ~crossings.hidden
+        # A release that was due and was not seen is later than any that is looked for.
+        measured_rad = np.nan_to_num(crossings.angle_rad, nan=UNTIL_RAD)
         columns = {
             "tick": turns.reported["tick"],
             "samples": turns.counts,

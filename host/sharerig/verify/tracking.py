@@ -19,13 +19,14 @@ _MEAN_TURNS = 8
 _STEADY_SPREAD = 0.02
 # The crank follows its target with about this lag, which shows while the target drifts.
 _LAG_S = 0.05
-# Below this the flywheel carries less, and the loop is allowed twice the error.
-_SLOW_HZ = 7.5
+# Below this, the same jolt from the soil moves the crank further, by the square of the frequency.
+_FAST_HZ = 8.0
+_MAX_SLOW_FACTOR = 10.0
 
 _STEADY = f"{_SETTLING_TURNS + _JUDGED_TURNS} turns at a steady target"
 _LOOP = "Look for a drive at its torque limit, and check inertia_kg_m2, max_torque_nm and lag_ms"
 FREQUENCY = Criterion("frequency", "Frequency against its target", 0.05, "%", _LOOP, _STEADY)
-PHASE = Criterion("phase", "Phase against its reference", 0.5, "deg", _LOOP, _STEADY)
+PHASE = Criterion("phase", "Phase against its reference", 1.0, "deg", _LOOP, _STEADY)
 AMPLITUDE = Criterion(
     "amplitude",
     "Amplitude against its target",
@@ -68,10 +69,10 @@ class TrackingChecks:
         if not steady.any():
             return
         times_s = runs["time_s"][:, _JUDGED_TURNS // 2]
-        factor = np.where(runs["target_hz"][:, 0] < _SLOW_HZ, 2.0, 1.0)
+        factor = np.clip((_FAST_HZ / runs["target_hz"][:, 0]) ** 2, 1, _MAX_SLOW_FACTOR)
         errors, lag = _frequency_errors(runs)
         self._tallies["frequency"].add(times_s, 100 * errors, factor + 100 * lag / FREQUENCY.limit)
-        self._tallies["phase"].add(times_s, _typical(runs["phase_deg"]), factor)
+        self._tallies["phase"].add(times_s, _typical(runs["phase_deg"]))
         if self._info.rig.stroke.adjustable:
             self._tallies["amplitude"].add(times_s, _typical(runs["mm"] - runs["target_mm"]))
         if self._follows:

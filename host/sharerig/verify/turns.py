@@ -7,7 +7,7 @@ import numpy as np
 
 from sharerig.recording import Batch, RunInfo
 from sharerig.recording.rows import Array
-from sharerig.verify.motion import Motion
+from sharerig.verify.motion import Motion, unit_throw_number
 from sharerig.verify.recent import Recent
 from sharerig.verify.tally import Floats
 
@@ -41,6 +41,7 @@ class Turns:
         self.angle_rad: Floats = np.radians(angle_deg - self.spread(zero_deg))
         self.amplitude_mm = self.mean(self["amplitude_mm"])
         self.frequency_hz = info.rate_hz / self._duration_ticks()
+        self.throw_number = unit_throw_number(info.rig) * self.amplitude_mm * self.frequency_hz**2
         self.motion = Motion(info.rig, self.spread(self.amplitude_mm / 1000), self.angle_rad)
 
     def __getitem__(self, name: str) -> Array:
@@ -80,6 +81,14 @@ class Turns:
         turned_deg = angles_deg[self._rows + span] - angles_deg[self._rows - span]
         speed: Floats = np.radians(turned_deg) * self.info.rate_hz / (2 * span)
         return speed
+
+    @cached_property
+    def travel_harmonic_m(self) -> tuple[Floats, Floats]:
+        """The parts of the share's travel that go with cos φ and with sin φ."""
+        angles_rad = np.linspace(0, math.tau, 32, endpoint=False)
+        motion = Motion(self.info.rig, self.amplitude_mm[:, None] / 1000, angles_rad)
+        twice_m = 2 * motion.travel_m
+        return np.mean(twice_m * motion.cosine, axis=1), np.mean(twice_m * motion.sine, axis=1)
 
     def _duration_ticks(self) -> Floats:
         def past(after: Array, zero_rad: float) -> Floats:

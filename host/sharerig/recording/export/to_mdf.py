@@ -20,7 +20,9 @@ def write_mdf(selection: Selection, path: Path) -> None:
         mdf.configure(read_fragment_size=_FRAGMENT_BYTES, write_fragment_size=_FRAGMENT_BYTES)
         description = selection.description()
         mdf.header.start_time = datetime.fromisoformat(description["started"])
-        mdf.header.description = "\n".join(f"{key}: {text}" for key, text in description.items())
+        mdf.header.description = "\n".join(
+            f"{key}: {_printable(text)}" for key, text in description.items()
+        )
         signals = [
             asammdf.Signal(
                 _samples(first[name]),
@@ -43,3 +45,8 @@ def _samples(values: Array) -> Array:
     if values.dtype.kind == "O":
         return np.array([text.encode() + b"\0" for text in values], dtype=np.bytes_)
     return values.astype(np.uint8) if values.dtype.kind == "b" else values
+
+
+def _printable(text: str) -> str:
+    """The header is XML, which has no way to hold a control character."""
+    return "".join(letter if letter.isprintable() else " " for letter in text)
