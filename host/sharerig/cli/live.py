@@ -2,6 +2,8 @@
 
 import math
 import signal
+import sys
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
@@ -11,6 +13,7 @@ from rich.progress_bar import ProgressBar
 from rich.text import Text
 
 from sharerig.control.rig import Rig
+from sharerig.files.plan import Plan
 
 _FIGURES = (
     ("frequency_hz", "{:.3f} Hz"),
@@ -22,34 +25,57 @@ _FIGURES = (
 )
 
 
-def _lines(rig: Rig, done_s: float, total_s: float) -> tuple[str, str]:
+def _lines(rig: Rig) -> tuple[list[str], list[str]]:
     status, sample, turn = rig.status, rig.latest("samples"), rig.latest("turns")
-    head = [f"{min(done_s, total_s):.1f} of {total_s:g} s", f"step {status.step}", status.state]
+    head = [f"step {status.step}"] * bool(status.step) + [status.state]
     if sample is not None:
         head.append(f"{sample['speed_m_s']:.2f} m/s")
     if status.limits:
         head.append("limited by " + ", ".join(status.limits))
     if status.lost_samples or status.late_ticks:
         head.append(f"{status.lost_samples} samples lost, {status.late_ticks} ticks late")
-    figures = [
-        text.format(turn[key]) for key, text in _FIGURES if turn and math.isfinite(turn[key])
-    ]
-    return "  ".join(head), "  ".join(figures)
+    # The last turn says nothing of a crank that is braking or stands.
+    if turn is None or status.state != "running" or abs(status.crank_frequency_hz) < 0.1:
+        return head, []
+    return head, [text.format(turn[key]) for key, text in _FIGURES if math.isfinite(turn[key])]
 
 
 @contextmanager
-def live_figures(total_s: float) -> Iterator[Callable[[Rig, float], None] | None]:
-    """A `progress` for `run_plan`, on standard error; None if that is no terminal."""
-    # `kill` then ends a run as Ctrl-C does: braked, and with a whole recording.
-    signal.signal(signal.SIGTERM, lambda *_: signal.raise_signal(signal.SIGINT))
-    console = Console(stderr=True)
-    if not console.is_terminal:
+def live_figures(plan: Plan) -> Iterator[Callable[[Rig | None, float], None] | None]:
+    """A `progress` for a run, on standard error; None if that is no terminal."""
+    if not sys.stderr.isatty():
         yield None
         return
-    with Live(console=console, transient=True, refresh_per_second=5) as live:
+    total_s = sum(segment.seconds for segment in plan.segments())
+    # The display's own thread draws, so a terminal that is paused cannot hold up the run.
+    shown = Group(Text("Connecting"))
+    with Live(console=Console(stderr=True), transient=True, get_renderable=lambda: shown):
 
-        def show(rig: Rig, done_s: float) -> None:
-            head, figures = _lines(rig, done_s, total_s)
-            live.update(Group(ProgressBar(total_s, done_s, width=60), Text(head), Text(figures)))
+        def show(rig: Rig | None, done_s: float) -> None:
+            nonlocal shown
+            head, figures = _lines(rig) if rig else (["simulating the sweep's points"], [])
+            head.insert(0, f"{min(done_s, total_s):.1f} of {total_s:g} s")
+            bar = ProgressBar(total_s, done_s, width=60)
+            shown = Group(bar, Text(""), Text("  ".join(head)), Text("  ".join(figures)))
 
         yield show
+
+
+@contextmanager
+def kill_as_ctrl_c() -> Iterator[None]:
+    """`kill`, or a terminal that closes, then ends a run braked and with a whole recording."""
+
+    def interrupt(number: int, frame: object) -> None:
+        signal.raise_signal(signal.SIGINT)
+
+    names = ("SIGTERM", "SIGHUP") if threading.current_thread() is threading.main_thread() else ()
+    # Windows has no SIGHUP, and nohup has it ignored.
+    numbers = [getattr(signal, name) for name in names if hasattr(signal, name)]
+    taken = [number for number in numbers if signal.getsignal(number) == signal.SIG_DFL]
+    for number in taken:
+        signal.signal(number, interrupt)
+    try:
+        yield
+    finally:
+        for number in taken:
+            signal.signal(number, signal.SIG_DFL)

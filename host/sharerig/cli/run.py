@@ -21,7 +21,7 @@ def run(
     bare_board: BareBoardOption = False,
 ) -> None:
     """Run a plan and record it. Ctrl-C brakes the rig; a second one lets it coast."""
-    from sharerig.cli.live import live_figures
+    from sharerig.cli.live import kill_as_ctrl_c, live_figures
     from sharerig.control.runner import run_plan
     from sharerig.files.advice import plan_warnings
     from sharerig.files.plan import load_plan
@@ -31,7 +31,7 @@ def run(
     for warning in plan_warnings(rig_file, steps):
         print(f"Warning: {warning}", file=sys.stderr)
     total_s = sum(segment.seconds for segment in steps.segments())
-    with live_figures(total_s) as progress:
+    with kill_as_ctrl_c(), live_figures(steps) as progress:
         run_plan(
             steps,
             rig_file,

@@ -1,0 +1,24 @@
+"""`sharerig report`: one page about a recording, or comparing several."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from sharerig.cli.progress import open_with_progress, progress_display
+
+
+def report(
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Recordings.")],
+    out: Annotated[Path, typer.Option(metavar="HTML", help="The page to write.")],
+) -> None:
+    """Write one self-contained page about a recording. Several are compared."""
+    from sharerig.report.writer import check_report, write_report
+
+    check_report(len(files), out)
+    recordings = [open_with_progress(file) for file in files]
+    with progress_display(f"Writing {out.name}") as progress:
+        verdicts = write_report(recordings, out, progress)
+    for file, verdict in zip(files, verdicts, strict=True):
+        print(f"{file}: {verdict.summary}")
+    print(f"Wrote {out}")

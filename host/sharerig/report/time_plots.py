@@ -1,0 +1,203 @@
+"""Plots over time."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import partial
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from sharerig.pages import Block, Plot, Text
+from sharerig.report.envelope import BINS, Envelope
+from sharerig.report.run import Run
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+_ALARM = "#a8231a"
+_MAX_STEPS_MARKED = 24
+_PANEL_IN = 1.1
+
+
+class _Line(NamedTuple):
+    table: str
+    column: str
+    colour: str = "C0"
+    label: str = ""
+
+
+_Panel = tuple[str, Sequence[_Line]]
+
+_TRACKING: dict[str, Sequence[_Line]] = {
+    "Speed, m/s": [_Line("samples", "speed_m_s")],
+    "Frequency, Hz": [
+        _Line("samples", "target_frequency_hz", "C4", "Target"),
+        _Line("turns", "frequency_hz", "C0", "Each turn"),
+    ],
+    "Phase error, °": [_Line("turns", "phase_error_deg")],
+    "Amplitude, mm": [_Line("samples", "amplitude_mm")],
+    "Torque, N·m": [_Line("samples", "torque_command_nm")],
+}
+_FORCES: dict[str, Sequence[_Line]] = {
+    "Rod force, N": [_Line("samples", "rod_force_n")],
+    "Normal force, N": [_Line("samples", "normal_force_n")],
+    "Draft, N": [_Line("samples", "draft_n")],
+    "Rod power, W": [_Line("turns", "rod_power_w")],
+    "Release, °": [_Line("turns", "release_angle_deg")],
+}
+_LEAST_SPANS = {"amplitude_mm": 1.0, "phase_error_deg": 2.0, "release_angle_deg": 4.0}
+_ERRORS = {"regime": "Error, ppm", "regime_angles": "Error, °"}
+_COMPARED = {
+    "frequency_hz": "Frequency, Hz",
+    "phase_error_deg": "Phase error, °",
+    "rod_power_w": "Rod power, W",
+    "release_angle_deg": "Release, °",
+}
+
+
+def tracking_plot(run: Run) -> Block:
+    panels = dict(_TRACKING)
+    if not run.recording.info.rig.stroke.adjustable:
+        del panels["Amplitude, mm"]
+    caption = (
+        "The phase error is the mean of each turn, and the torque is the drive's command. Where "
+        "values crowd, a band shows the least and the greatest, so no peak is lost."
+    )
+    return _plot(
+        run, "Frequency, phase and amplitude", panels, caption, "The recording has no samples."
+    )
+
+
+def force_plot(run: Run) -> Block:
+    caption = "Forces are of each sample. Power and release angle are of each turn."
+    absent = "The rig has no load cell, or the recording no samples: there are no forces to show."
+    return _plot(run, "Forces over time", _FORCES, caption, absent)
+
+
+def error_plot(run: Run) -> Block:
+    if not all(run.traces["errors", name] for name in _ERRORS):
+        return Text("The firmware solved no regime here, so there is no fixed-point error to show.")
+    panels = [(label, [_Line("errors", name)]) for name, label in _ERRORS.items()]
+
+    def draw(figure: Figure) -> None:
+        for name, axes in zip(_ERRORS, _draw(run, panels, figure), strict=True):
+            check = run.verdict[name]
+            worst = f"worst {check.worst:.3g}, limit {check.limit:g} {check.unit}"
+            axes.set_title(f"{check.title}: {worst}", pad=16 if name == "regime" else 6)
+            # A limit far above the errors would flatten them.
+            reach = max(1.3 * (check.worst or 0), check.limit / 10)
+            axes.set_ylim(-reach, reach)
+            for side in (-1, 1):
+                axes.axhline(side * check.limit, color=_ALARM, linestyle="--", linewidth=0.9)
+
+    caption = "The firmware's integer solution, less the same regime solved in full precision."
+    return Plot(run.titled("Fixed-point error"), draw, caption + _marks_caption(run), 3.4)
+
+
+def compared_plot(runs: Sequence[Run], colours: Sequence[str]) -> list[Block]:
+    columns = [name for name in _COMPARED if any(run.traces["turns", name] for run in runs)]
+    if not columns:
+        return []
+
+    def draw(figure: Figure) -> None:
+        panels = figure.subplots(len(columns), sharex=True, squeeze=False)[:, 0]
+        for name, axes in zip(columns, panels, strict=True):
+            for run, colour in zip(runs, colours, strict=True):
+                _draw_band(axes, run.traces["turns", name], colour, run.letter, alpha=0.75)
+            axes.set(ylabel=_COMPARED[name], xmargin=0)
+        panels[-1].set_xlabel("Time, s")
+        handles = panels[0].get_legend_handles_labels()[0]
+        figure.legend(handles=handles, loc="outside upper center", ncols=len(runs))
+        figure.align_ylabels()
+
+    caption = "The figures of each turn, from the start of each recording."
+    return [Plot("Turns compared", draw, caption, 0.8 + _PANEL_IN * len(columns))]
+
+
+def widen(axes: Axes, least_span: float) -> None:
+    """Keep the noise of a constant from filling its plot."""
+    low, high = axes.get_ylim()
+    extra = max(least_span - (high - low), 0) / 2
+    axes.set_ylim(low - extra, high + extra)
+
+
+def _plot(
+    run: Run, title: str, wanted: dict[str, Sequence[_Line]], caption: str, absent: str
+) -> Block:
+    panels = [
+        (label, lines)
+        for label, lines in wanted.items()
+        if any(run.traces[line.table, line.column] for line in lines)
+    ]
+    if not panels:
+        return Text(absent)
+    height_in = 0.6 + _PANEL_IN * len(panels)
+    draw = partial(_draw, run, panels)
+    return Plot(run.titled(title), draw, caption + _marks_caption(run), height_in)
+
+
+def _marks_caption(run: Run) -> str:
+    if not run.recording.gaps:
+        return ""
+    return " Samples are missing where it is shaded red. The board sums up turns even then."
+
+
+def _draw(run: Run, panels: Sequence[_Panel], figure: Figure) -> list[Axes]:
+    column: list[Axes] = list(figure.subplots(len(panels), sharex=True, squeeze=False)[:, 0])
+    for (label, lines), axes in zip(panels, column, strict=True):
+        for line in lines:
+            _draw_band(axes, run.traces[line.table, line.column], line.colour, line.label)
+        axes.set(ylabel=label, xlim=(0, max(run.recording.duration_s, 1e-3)))
+        axes.grid(axis="x", visible=False)
+        widen(axes, _LEAST_SPANS.get(lines[0].column, 0))
+        if len(lines) > 1:
+            axes.legend(loc="lower center", ncols=2, fontsize=8, handleheight=0.3)
+        _mark_events(run, axes, labelled=axes is column[0])
+    column[-1].set_xlabel("Time, s")
+    figure.align_ylabels()
+    return column
+
+
+def _draw_band(axes: Axes, envelope: Envelope, colour: str, label: str, alpha: float = 1) -> None:
+    times_s, low, high = envelope.band()
+    axes.fill_between(
+        times_s, low, high, color=colour, label=label, alpha=alpha, lw=1, joinstyle="round"
+    )
+    # A value with a gap on either side has no area to fill.
+    unknown = np.isnan(np.concatenate(([np.nan], times_s, [np.nan])))
+    alone = unknown[:-2] & unknown[2:]
+    axes.plot(times_s[alone], high[alone], ".", color=colour, markersize=2)
+
+
+def _mark_events(run: Run, axes: Axes, labelled: bool) -> None:
+    recording, whole_height = run.recording, axes.get_xaxis_transform()
+    visits = [stretch.visit for stretch in run.stretches if stretch.visit.step > 0]
+    for visit in visits if len(visits) <= _MAX_STEPS_MARKED else ():
+        axes.axvline(visit.start_s, color="#c5cbd3", linewidth=0.7, zorder=0.6)
+        share = (visit.end_s - visit.start_s) / max(recording.duration_s, 1e-3)
+        if labelled and share > 0.015:
+            text = f"Step {visit.step}" if share > 0.07 else str(visit.step)
+            middle_s = (visit.start_s + visit.end_s) / 2
+            axes.text(middle_s, 1.04, text, transform=whole_height, ha="center", color="C6")
+    faults = [event for event in recording.events if event.kind == "fault"]
+    for event in faults[:_MAX_STEPS_MARKED]:
+        axes.axvline(event.time_s, color=_ALARM, linewidth=1)
+        if labelled:
+            side = "right" if event.time_s > 0.8 * recording.duration_s else "left"
+            text = f" {event.name} "
+            axes.text(event.time_s, 0.5, text, transform=whole_height, ha=side, color=_ALARM)
+    spans = _gap_spans(run)
+    axes.broken_barh(spans, (0, 1), transform=whole_height, color=_ALARM, alpha=0.2, zorder=3)
+
+
+def _gap_spans(run: Run) -> list[tuple[float, float]]:
+    """Start and length. Gaps too close together to be told apart make one."""
+    close_s = run.recording.duration_s / BINS
+    spans: list[tuple[float, float]] = []
+    for gap in run.recording.gaps:
+        joins = spans and gap.start_s - sum(spans[-1]) < close_s
+        start_s = spans.pop()[0] if joins else gap.start_s
+        spans.append((start_s, gap.end_s - start_s))
+    return spans
