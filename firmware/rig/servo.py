@@ -16,9 +16,9 @@ from rig.tables import Tables
 FULL_TORQUE_Q18 = 1 << 18
 
 # The gains follow the crank's frequency, so that each harmonic always meets the same loop.
-_BANDWIDTH_PER_FREQUENCY_Q30 = round(0.85 * 2**30)
-_DAMPING_Q28 = round(1.75 * 2**28)
-_INTEGRAL_Q28 = round(0.3 * math.tau * 2**28)
+_BANDWIDTH_PER_FREQUENCY_Q30 = round(0.9 * 2**30)
+_DAMPING_Q28 = round(1.9 * 2**28)
+_INTEGRAL_Q28 = round(0.28 * math.tau * 2**28)
 _TAU_Q27 = round(math.tau * 2**27)
 # Beyond 4ζ² the proportional term would ask for an approach that full torque cannot brake.
 _MAX_PULL_Q18 = 3 * FULL_TORQUE_Q18
@@ -26,7 +26,7 @@ _MAX_PULL_Q18 = 3 * FULL_TORQUE_Q18
 _HARMONICS = 3
 # The closed loop turns what is left of a harmonic by about this times the bandwidth over the
 # harmonic's frequency. Learning turns it back.
-_LEAD = 105 * DEGREE
+_LEAD = 100 * DEGREE
 _MAX_LEAD_RATIO_Q8 = 360
 # Below this the flywheel carries nothing over, and the loop must drive the crank round.
 _MIN_LEARNING_HZ_Q20 = 3 << 20
@@ -91,9 +91,10 @@ def reset_servo(servo: Servo) -> None:
 @inline
 def _ripple(servo: Servo, gains: Gains, reference: Reference, tables: Tables) -> int:
     """Learn from the last error, and return the ripple expected now."""
-    # Half of the error per turn: each harmonic settles in about four turns.
+    # A quarter of the error per turn: each harmonic settles in about eight turns. Faster learning
+    # would make the loop ring at half the crank's frequency.
     lesson = clamp(servo.error, -_MAX_LESSON, _MAX_LESSON) >> 8
-    lesson = lesson * (reference.step >> 12) >> 11
+    lesson = lesson * (reference.step >> 12) >> 12
     if reference.frequency_hz_q20 < _MIN_LEARNING_HZ_Q20:
         lesson = 0
     ripple = 0
