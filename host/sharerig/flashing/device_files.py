@@ -2,7 +2,7 @@
 
 import subprocess
 import tempfile
-from functools import lru_cache
+from functools import cache, lru_cache
 from pathlib import Path
 
 import mpy_cross
@@ -19,6 +19,8 @@ __all__ = ["device_files"]
 # MicroPython starts this file, and only as source.
 MAIN = "main.py"
 
+_lowered = cache(lowered_sources)
+
 
 def pins_source(pin_map: PinMap) -> str:
     """The module `pins`, in which a signal that is not wired is -1."""
@@ -31,10 +33,10 @@ def pins_source(pin_map: PinMap) -> str:
     return "".join(f"{name} = {value!r}\n" for name, value in values.items())
 
 
-def device_files(pin_map: PinMap) -> dict[str, bytes]:
-    """The content of each file, by its path on the board."""
-    sources = {**lowered_sources(pin_map.port), "pins.py": pins_source(pin_map)}
-    architecture = CHIPS[pin_map.chip].architecture
+def device_files(pin_map: PinMap, architecture: str | None = None) -> dict[str, bytes]:
+    """The content of each file, by its path on the board. The chip's own architecture is usual."""
+    sources = {**_lowered(pin_map.port), "pins.py": pins_source(pin_map)}
+    architecture = architecture or CHIPS[pin_map.chip].architecture
     files = {
         path.removesuffix(".py") + ".mpy": _compile(path, source, architecture)
         for path, source in sorted(sources.items())

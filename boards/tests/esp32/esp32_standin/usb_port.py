@@ -100,6 +100,7 @@ class UsbPort:
                 implementation=SimpleNamespace(version=self.version, _mpy=self.mpy)
             ),
             "machine": SimpleNamespace(reset=self._restart),
+            "time": SimpleNamespace(sleep_ms=lambda time_ms: None),
             "os": SimpleNamespace(
                 uname=lambda: SimpleNamespace(machine=self.machine),
                 mkdir=lambda path: (folder / path).mkdir(),
