@@ -9,6 +9,7 @@ import rainflow
 from sharerig.calc.fatigue import analyse_file
 from sharerig.control.runner import run_plan
 from sharerig.files.plan import Plan
+from sharerig.files.rig import RigFile
 from sharerig.recording import Recorder, open_recording
 
 STEPS = [{"seconds": 1.5, "speed_m_s": 1.5, "in_soil": False}, {"seconds": 1, "speed_m_s": 1.5}]
@@ -62,6 +63,16 @@ def test_lost_frames_and_a_bad_end_are_stated(run, tmp_path):
     assert result.data["gaps"] == 1
     assert "link_lost" in " ".join(result.warnings)
     assert (shares, shares[-1]) == (sorted(shares), 1)
+
+
+def test_a_slow_adc_gets_a_warning(run, tmp_path):
+    cells = {"adc": "hx711", "draft": {"capacity_n": 1e4, "sensitivity_mv_v": 2}}
+    tables = {"load_cells": cells, "stroke": {"amplitude_mm": 40}}
+    rig = RigFile.model_validate(open_recording(run).info.rig.model_dump() | tables)
+    run_plan(Plan(step=STEPS[1:]), rig, tmp_path / "slow.mcap")
+    result = analyse_file(tmp_path / "slow.mcap", "draft_n")
+    assert result.data["gaps"] == 0
+    assert "HX711 is too slow" in result.warnings[-1]
 
 
 def test_an_unknown_column_gets_a_suggestion(cli, run):
