@@ -1,0 +1,1 @@
+"""What the scenarios share. Labs get their fixtures from `sharerig.testing` instead."""

@@ -1,0 +1,60 @@
+"""Each fault that can be injected: what the rig must call it, and how soon it must act."""
+
+from typing import NamedTuple
+
+import pytest
+
+from harness.marks import needs, rig_changes, simulated
+
+
+class Row(NamedTuple):
+    inject: str
+    limit: float  # until the drive is off
+    unit: str
+    marks: tuple = ()
+    brakes: bool = False  # a controlled stop; else the drive is cut
+    stands: bool = False  # an input goes on showing it, so it cannot be cleared
+    reboots: bool = False
+
+    @property
+    def fault(self):
+        return self.inject.removesuffix("_background")
+
+
+_ADS = needs("ads131m04")
+_FOLLOWER = rig_changes(sync={"role": "follower"})
+
+ROWS = (
+    Row("estop", 2, "ticks", stands=True),
+    Row("drive_fault", 2, "ticks", stands=True),
+    Row("overload", 3, "ticks", (_ADS, needs("rod")), stands=True),
+    Row("load_cell_open", 10, "ticks", (_ADS,), stands=True),
+    Row("adc_silent", 10, "ticks", (_ADS,), stands=True),
+    Row("adc_reset", 10, "ticks", (_ADS,)),
+    Row("encoder_lost", 20, "ms"),
+    Row("jam", 100, "ms"),
+    Row("encoder_slip", 3, "turns"),
+    Row("index_lost", 3, "turns"),
+    Row("overspeed", 1000, "ms"),
+    Row("stroke_stuck", 1000, "ms", (needs("stroke"),), brakes=True),
+    Row("speed_lost", 1000, "ms", (needs("speed_sensor"),), brakes=True),
+    Row("sync_lost", 1000, "ms", (_FOLLOWER,), brakes=True),
+    # Its limit is on when the braking begins.
+    Row("host_silent", 500, "ms", brakes=True),
+    Row("firmware_exception", 2, "ticks", (simulated,)),
+    # The background loop meets its exception in its next pass, up to five ticks later.
+    Row("firmware_exception_background", 7, "ticks", (simulated,)),
+    Row("firmware_hang", 100, "ms", (simulated,), reboots=True),
+    Row("firmware_hang_background", 100, "ms", (simulated,), reboots=True),
+)
+
+each_row = pytest.mark.parametrize(
+    "row", [pytest.param(row, id=row.inject, marks=row.marks) for row in ROWS]
+)
+
+
+def other_amplitude_mm(rig_file):
+    """A stuck actuator shows only when it is told to move."""
+    stroke = rig_file.stroke
+    longer = stroke.max_mm - stroke.amplitude_mm > stroke.amplitude_mm - stroke.min_mm
+    return (stroke.amplitude_mm + (stroke.max_mm if longer else stroke.min_mm)) / 2

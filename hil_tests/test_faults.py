@@ -1,0 +1,225 @@
+"""Every fault, with its time limit. The firmware gets no hint, and the plant is the judge."""
+
+import numpy as np
+import pytest
+from harness.commands import run_arguments, sharerig
+from harness.driving import (
+    assert_braked,
+    cut_at,
+    model_hz,
+    plan_of,
+    spin_up,
+    turn_to,
+    until,
+    working_speed,
+)
+from harness.fault_table import ROWS, each_row, other_amplitude_mm
+from harness.marks import extra, needs, reference_rig, rig_changes, simulated, with_plant
+
+from sharerig import RigFaultError, open_recording
+from sharerig.testing.trace import Trace
+
+pytestmark = with_plant
+
+
+def trip(rig, trace, inject, seconds=3):
+    """Inject, and return the error and the motion from then on."""
+    began_s = trace.now_s
+    rig.bench.inject(inject)
+    with pytest.raises(RigFaultError) as raised:
+        rig.wait(seconds)
+    # Not through the Rig, whose session a reboot ends.
+    for _ in range(20):
+        rig.bench.tick()
+    return raised.value, trace.motion(began_s)
+
+
+def judge(rig, trace, row, speed_m_s, at_most):
+    if row.inject == "stroke_stuck":
+        rig.bench.inject(row.inject)
+        rig.set(speed_m_s, amplitude_mm=other_amplitude_mm(rig.file))
+    error, motion = trip(rig, trace, row.inject)
+    assert error.fault == row.fault
+    ticks = cut_at(motion)
+    if row.brakes:
+        assert_braked(motion)
+    if row.inject == "encoder_lost":
+        assert motion.speed_hz.max() < 1.1 * motion.speed_hz[0], "the crank ran away"
+    what = "drive off"
+    if row.inject == "host_silent":
+        what = "braking"
+        ticks = np.flatnonzero(motion.drive_torque_nm < -rig.file.drive.max_torque_nm / 2)[0]
+    taken = {
+        "ticks": ticks,
+        "ms": 1000 * ticks / rig.file.control.rate_hz,
+        "turns": (motion.crank_angle_deg[ticks] - motion.crank_angle_deg[0]) / 360,
+    }
+    at_most(f"{row.inject}: {what}", taken[row.unit], row.limit, row.unit)
+
+
+def recover(station, rig, trace, row):
+    """Return a Rig that can be armed again, and its trace."""
+    if row.reboots:
+        rig.bench.repair()
+        rig.stop_recording()
+        rig.close()
+        rig = station.connect()
+        return rig, Trace(rig)
+    rig.bench.repair()
+    rig.clear()
+    return rig, trace
+
+
+@each_row
+def test_stops_in_time_latches_and_then_runs_clean(station, rig, trace, row, at_most):
+    speed_m_s = working_speed(rig.file)
+    spin_up(rig, trace, use_sensor=row.inject == "speed_lost")
+    judge(rig, trace, row, speed_m_s, at_most)
+
+    tripped_s = trace.now_s
+    if row.stands:
+        with pytest.raises(RigFaultError, match=f"cannot clear: .*{row.fault}"):
+            rig.clear()
+    if not row.reboots:
+        rig.bench.repair()
+        with pytest.raises(RigFaultError, match=f"cannot arm: .*{row.fault}"):
+            rig.arm()
+    after, later = recover(station, rig, trace, row)
+    assert not trace.motion(tripped_s).drive_enabled.any(), "it started again by itself"
+    spin_up(after, later)
+    assert after.status.fault is None
+
+
+@extra
+@reference_rig
+@pytest.mark.parametrize("speed_m_s", [0.6, 1.5, 1.9])
+@each_row
+def test_at_any_angle_and_speed(station, rig, trace, row, speed_m_s, angles_deg, at_most):
+    for angle_deg in angles_deg:
+        spin_up(rig, trace, speed_m_s, use_sensor=row.inject == "speed_lost")
+        turn_to(rig, angle_deg)
+        judge(rig, trace, row, speed_m_s, at_most)
+        rig, trace = recover(station, rig, trace, row)
+
+
+@extra
+@reference_rig
+@pytest.mark.parametrize("phase", ["starting", "crawling", "braking"])
+@pytest.mark.parametrize(("inject", "limit_ms"), [("estop", 2), ("encoder_lost", 20), ("jam", 100)])
+def test_outside_steady_running(rig, trace, at_most, inject, limit_ms, phase):
+    if phase == "braking":
+        spin_up(rig, trace)
+        rig.stop(wait=False)
+        trace.wait(0.15)
+    else:
+        rig.set(0.3, mode="manual", frequency_hz=2 if phase == "crawling" else 8)
+        rig.arm()
+        trace.wait(1.5 if phase == "crawling" else 0.8)
+    error, motion = trip(rig, trace, inject)
+    assert error.fault == inject
+    at_most(f"{inject} on a ramp or at 2 Hz: drive off", cut_at(motion), limit_ms, "ms")
+
+
+@extra
+def test_the_first_cause_is_kept_and_a_second_one_still_cuts_the_drive(station, rig, trace):
+    spin_up(rig, trace)
+    rig.bench.inject("host_silent")
+    until_braking = trace.now_s + 0.5
+    while trace.now_s < until_braking:
+        rig.bench.tick()
+    error, motion = trip(rig, trace, "estop")
+    assert cut_at(motion) <= 2
+    assert error.fault == "host_silent"
+    rig.wait(0.2)
+    assert (rig.status.fault.name, rig.status.standing_fault.name) == ("host_silent", "estop")
+    (event,) = [event for event in station.recording(rig).events if event.kind == "fault"]
+    assert (event.name, event.expected) == ("host_silent", pytest.approx(400, abs=1))
+    assert 400 <= event.seen <= 405
+
+
+def test_an_open_stop_bars_arming(rig, trace):
+    rig.bench.inject("estop")
+    rig.set(working_speed(rig.file))
+    rig.wait(0.01)
+    with pytest.raises(RigFaultError, match=r"cannot arm: .*emergency stop"):
+        rig.arm()
+    rig.bench.repair()
+    trace.wait(0.2)
+    assert not trace.motion().drive_enabled.any()
+
+
+@extra
+def test_a_plan_that_runs_alone_ends_without_the_host(rig, trace):
+    step = {"seconds": 2.5, "speed_m_s": working_speed(rig.file)}
+    spin_up(rig, trace, plan=plan_of(step, run_alone=True))
+    rig.bench.inject("host_silent")
+    began_s = trace.now_s
+    until(trace, lambda: not rig.status.armed, "the plan's end")
+    trace.wait(0.01)
+    assert rig.status.fault is None
+    assert trace.now_s > 2.5
+    assert_braked(trace.motion(began_s))
+
+
+def test_a_stray_index_pulse_is_no_fault_and_moves_no_angle(rig, trace):
+    spin_up(rig, trace)
+    before = rig.latest("status")["index_pulses"], rig.latest("status")["tick"]
+    rig.bench.inject("index_noise")
+    trace.wait(0.6)
+    report = rig.latest("status")
+    ticks = {row["tick"]: row["crank_angle_deg"] for row in trace.rows("samples")}
+    steps_deg = np.diff([angle for tick, angle in ticks.items() if tick > before[1]])
+    assert report["index_pulses"] - before[0] >= 1 + (report["tick"] - before[1]) // len_of_turn(rig)
+    assert steps_deg.max() < 1.2 * steps_deg.mean()
+    assert (rig.status.state, rig.status.late_ticks) == ("running", 0)
+
+
+def len_of_turn(rig):
+    return rig.file.control.rate_hz / model_hz(rig.file, working_speed(rig.file))
+
+
+@needs("rod")
+@rig_changes(load_cells={"adc": "hx711", "normal": None, "draft": None}, stroke={"adjustable": False})
+@reference_rig
+def test_a_silent_hx711(rig, trace, at_most):
+    spin_up(rig, trace)
+    assert any(np.isfinite(sample["rod_force_n"]) for sample in trace.rows("samples"))
+    error, motion = trip(rig, trace, "adc_silent")
+    assert error.fault == "adc_silent"
+    at_most("adc_silent with an HX711: drive off", cut_at(motion), 300, "ms")
+
+
+@simulated
+@pytest.mark.parametrize(
+    "row",
+    [
+        pytest.param(r, id=r.inject, marks=[*r.marks, *[extra] * (r.inject != "firmware_hang")])
+        for r in ROWS
+    ],
+)
+def test_run_exits_with_3_names_the_fault_and_leaves_a_whole_recording(
+    request, rig_file, row, tmp_path
+):
+    held = {"speed_m_s": working_speed(rig_file)}
+    moved = {"amplitude_mm": other_amplitude_mm(rig_file)} if row.inject == "stroke_stuck" else {}
+    plan = plan_of(
+        {"seconds": 4 if row.inject == "sync_lost" else 1.5, **held},
+        {"seconds": 3, "inject": row.inject, **held, **moved},
+        speed_source="sensor" if row.inject == "speed_lost" else "plan",
+    )
+    done = sharerig(*run_arguments(tmp_path, rig_file, plan, request.config.getoption("target")))
+    assert done.code == 3
+    assert f"({row.fault})" in done.err
+    assert "Traceback" not in done.err
+
+    recording = open_recording(tmp_path / "run.mcap")
+    assert (recording.outcome, recording.gaps) == ("fault", [])
+    assert row.fault in recording.message
+    faults = [(event.name, event.step) for event in recording.events if event.kind == "fault"]
+    # A tick that hangs cannot tell of it.
+    assert faults == [(row.fault, 2)] or row.reboots
+    truth = recording.read("truth")
+    assert not truth["drive_enabled"][-50:].any()
+    assert np.ptp(truth["crank_angle_deg"][-50:]) < 0.1, "the run-down is not recorded to its end"
+    samples_end_s = recording.read("samples", ["time_s"])["time_s"][-1]
+    assert samples_end_s > truth["time_s"][truth["step"] == 2][0] - 0.02

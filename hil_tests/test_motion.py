@@ -1,0 +1,81 @@
+"""Start, lock, speed steps and stop. These run on every target, a real machine included."""
+
+import numpy as np
+import pytest
+from harness.driving import (
+    STEP_UP,
+    assert_braked,
+    cut_at,
+    locked_after_s,
+    model_hz,
+    plan_of,
+    spin_up,
+    until,
+    working_speed,
+)
+from harness.marks import extra, needs, with_plant
+
+
+def test_a_connected_rig_is_disarmed_and_streams(rig, trace):
+    rig.set(working_speed(rig.file))
+    motion = trace.wait(0.3)
+    assert rig.status.state == "disarmed"
+    assert not motion.drive_enabled.any()
+    assert not motion.drive_torque_nm.any()
+    ticks = [sample["tick"] for sample in trace.rows("samples")]
+    assert set(np.diff(ticks)) == {1}
+
+
+@extra
+def test_starts_locks_follows_a_step_and_brakes(rig, trace):
+    speed_m_s = working_speed(rig.file)
+    rig.set(speed_m_s)
+    rig.arm()
+    for held_m_s, settle_s in ((speed_m_s, 4), (STEP_UP * speed_m_s, 2), (speed_m_s, 2)):
+        rig.set(held_m_s)
+        trace.wait(settle_s)
+        steady = trace.wait(1.5)
+        assert steady.frequency_hz == pytest.approx(model_hz(rig.file, held_m_s), rel=1e-3)
+        assert locked_after_s(steady, steady) == 0
+    began_s = trace.now_s
+    rig.stop()
+    trace.wait(0.05)
+    assert_braked(trace.motion(began_s))
+    assert rig.status.state == "disarmed"
+
+
+@extra
+def test_a_plan_changes_step_on_the_exact_tick_and_ends_braked(rig, trace):
+    speed_m_s = working_speed(rig.file)
+    seconds = (2.0, 0.25, 0.1)
+    rig.run(plan_of(*({"seconds": s, "speed_m_s": speed_m_s} for s in seconds)))
+    steps = [sample["step"] for sample in trace.rows("samples")]
+    ticks = [steps.count(step) for step in (1, 2, 3)]
+    assert ticks == [round(s * rig.file.control.rate_hz) for s in seconds]
+    motion = trace.motion()
+    assert_braked(motion.after(motion.time_s[motion.drive_enabled][0]))
+
+
+@extra
+def test_disarming_cuts_the_drive_and_a_coasting_crank_is_taken_up_again(rig, trace):
+    spin_up(rig, trace, flying=False)
+    began_s = trace.now_s
+    rig.disarm()
+    trace.wait(0.1)
+    coasting = trace.motion(began_s)
+    assert coasting.speed_hz[cut_at(coasting)] > 0.8 * coasting.speed_hz[0]
+    spin_up(rig, trace, flying=False)
+    assert trace.motion(began_s).speed_hz.min() > 0
+
+
+@with_plant
+@needs("speed_sensor")
+def test_follows_the_speed_sensor_and_a_stopping_carriage_is_no_fault(rig, trace):
+    speed_m_s = working_speed(rig.file)
+    spin_up(rig, trace, use_sensor=True)
+    trace.wait(0.7)
+    assert trace.wait(0.6).frequency_hz == pytest.approx(model_hz(rig.file, speed_m_s), rel=2e-3)
+    rig.bench.drive(0.0, in_soil=True)
+    until(trace, lambda: "min_speed" in rig.status.limits, "the crank's target falling away")
+    trace.wait(0.2)
+    assert rig.status.fault is None
