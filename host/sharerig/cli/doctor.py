@@ -1,0 +1,59 @@
+"""`sharerig doctor`: checks a board and its wiring against the rig file."""
+
+import json
+import sys
+from typing import Annotated
+
+import typer
+
+from sharerig.cli.options import BareBoardOption, ImageOption, RigOption, SeedOption, TargetOption
+
+_KEEP_CLEAR = (
+    "The crank will turn slowly, and may stop and start again. "
+    "Keep clear, with the share out of the soil."
+)
+_TURN_BY_HAND = (
+    "The turning is over. Switch the drive's power off. Then turn the crank by hand in its\n"
+    "working direction, by 10 degrees or more, and press Enter (or type skip): "
+)
+
+
+def doctor(
+    rig: RigOption,
+    target: TargetOption = "twin",
+    turn: Annotated[
+        bool, typer.Option("--turn", help="Also turn the crank, at about one turn a second.")
+    ] = False,
+    as_json: Annotated[bool, typer.Option("--json", help="Print JSON at full precision.")] = False,
+    clear: Annotated[bool, typer.Option("--clear", help="First clear a latched fault.")] = False,
+    bare_board: BareBoardOption = False,
+    seed: SeedOption = 0,
+    image: ImageOption = None,
+) -> None:
+    """Check the board and its wiring against the rig file. Exits with 1 if a check fails."""
+    from sharerig.commission.doctor import diagnose
+    from sharerig.files.rig import load_rig
+
+    rig_file, attended = load_rig(rig), sys.stdin.isatty() and sys.stderr.isatty()
+    if turn and not bare_board and target not in ("twin", "emulator"):
+        print(_KEEP_CLEAR, file=sys.stderr)
+    if attended:
+        print(f"Examining {target} ...", file=sys.stderr)
+    found = diagnose(
+        rig_file,
+        target,
+        turn=turn,
+        clear=clear,
+        hand=_ask_for_turn if attended else None,
+        bare_board=bare_board,
+        seed=seed,
+        image=image,
+    )
+    print(json.dumps(found.as_dict(), indent=2) if as_json else found)
+    if not found.passed:
+        raise typer.Exit(1)
+
+
+def _ask_for_turn() -> bool:
+    print(_TURN_BY_HAND, end="", file=sys.stderr, flush=True)
+    return sys.stdin.readline() == "\n"
