@@ -27,7 +27,10 @@ class Head:
 
 @dataclass
 class Block:
-    """The messages in the bytes from `start` to `end`, and the stretches of them that are bad."""
+    """The messages in the bytes from `start` to `end`, and the stretches of them that are bad.
+
+    A block lies in one part of the recording. A start remark is the first message of its block.
+    """
 
     start: int
     end: int
@@ -88,12 +91,14 @@ def read_head(path: Path, file: BinaryIO) -> Head:
 def read_blocks(file: BinaryIO, head: Head, start: int, stop: int) -> Iterator[Block]:
     block, held_bytes = Block(start, start), 0
     for piece in container.pieces(file, start, stop):
+        messages = [record for record in piece.records or () if isinstance(record, Message)]
+        if block.end > block.start and messages and _is_start(head, messages[0]):
+            yield block
+            block, held_bytes = Block(piece.start, piece.start), 0
         block.end = piece.end
         if piece.records is None:
             block.unreadable.append((piece.start, piece.end))
-        for record in piece.records or ():
-            if not isinstance(record, Message):
-                continue
+        for record in messages:
             topic = head.topics.get(record.channel_id)
             held_bytes += len(record.data)
             if topic == layout.FRAMES_TOPIC:
@@ -101,7 +106,7 @@ def read_blocks(file: BinaryIO, head: Head, start: int, stop: int) -> Iterator[B
             elif topic == layout.TRUTH_TOPIC:
                 block.truth.append(record.data)
             elif topic == layout.HOST_TOPIC:
-                block.remarks += _remark(record.data)
+                block.remarks += read_remark(record.data)
         if held_bytes >= _BLOCK_BYTES:
             yield block
             block, held_bytes = Block(piece.end, piece.end), 0
@@ -109,7 +114,12 @@ def read_blocks(file: BinaryIO, head: Head, start: int, stop: int) -> Iterator[B
         yield block
 
 
-def _remark(data: bytes) -> list[dict[str, Any]]:
+def _is_start(head: Head, message: Message) -> bool:
+    from_host = head.topics.get(message.channel_id) == layout.HOST_TOPIC
+    return from_host and any(remark["kind"] == "start" for remark in read_remark(message.data))
+
+
+def read_remark(data: bytes) -> list[dict[str, Any]]:
     """Nothing if it is damaged: the last one after a full disk is under no checksum."""
     try:
         remark = json.loads(data)

@@ -13,7 +13,7 @@ from sharerig.recording.rows import Array, Ints, Rows
 
 
 class Event(NamedTuple):
-    """`kind` is status, fault, step, index, note, gap or end. The last two are a fault's."""
+    """`kind` is status, fault, step, index, note, gap, start or end. The last two are a fault's."""
 
     time_s: float
     step: int

@@ -147,8 +147,8 @@ class Recording:
             yield event_columns(self.events)
         elif table == "truth":
             for mark, block in self._blocks(start_s, end_s, progress):
-                rows, tick = truth.stored_rows(block.truth), self._survey.truth_tick
-                yield truth.truth_columns(self.info, rows, tick, mark.truth_row_before)
+                rows = truth.stored_rows(block.truth)
+                yield truth.truth_columns(self.info, rows, mark.truth_tick, mark.truth_row_before)
         else:
             for batch in self.batches(start_s, end_s, progress):
                 yield batch[table]

@@ -9,17 +9,22 @@ from collections.abc import Sequence
 from datetime import UTC, datetime
 from itertools import chain
 from os import PathLike
+from pathlib import Path
 from typing import IO, Any, cast
 
 from mcap.data_stream import RecordBuilder
 from mcap.records import DataEnd, Footer, Message
 from mcap.writer import MCAP0_MAGIC, Writer
 
+from sharerig.files.output import replacing
 from sharerig.link.framing import Frame
 from sharerig.recording import layout
 from sharerig.recording.info import RunInfo, to_attachments
+from sharerig.recording.parts import stored_chunks
+from sharerig.recording.reader import Recording, open_recording
 from sharerig.recording.sample_clock import SampleClock
 from sharerig.recording.sink import Sink, uninterrupted
+from sharerig.recording.survey import CUT
 from sharerig.version import __version__
 
 # Of the rig's time and of wall time. A killed host loses at most this, and what was on the wire.
@@ -41,9 +46,17 @@ class Recorder:
 
     When the disk is full, the next call that adds something raises OSError. Later ones do nothing,
     so that the caller can bring the rig to a stop. `failure` keeps the error.
+
+    With `append`, the file is a recording of the same run, and what is added is a new part of it.
     """
 
-    def __init__(self, path: str | PathLike[str], info: RunInfo, overwrite: bool = False) -> None:
+    def __init__(
+        self,
+        path: str | PathLike[str],
+        info: RunInfo,
+        overwrite: bool = False,
+        append: bool = False,
+    ) -> None:
         self.failure: OSError | None = None
         self._failure_told = False
         self._info = info
@@ -56,14 +69,18 @@ class Recorder:
         self._lock = threading.Lock()
         self._closed = threading.Event()
 
-        attachments = to_attachments(info)
-        self._sink = Sink(path, overwrite)
-        self._writer: Any = Writer(cast(IO[bytes], self._sink))
-        try:
-            self._begin(attachments)
-        except OSError:
-            self._sink.close()
-            raise
+        started = datetime.fromtimestamp(self._started_ns / 1e9, UTC).isoformat(timespec="seconds")
+        if append:
+            self._go_on(open_recording(path), started)
+        else:
+            attachments = to_attachments(info)
+            self._sink = Sink(path, overwrite)
+            try:
+                self._begin(attachments, started)
+                self._start("")
+            except OSError:
+                self._sink.close()
+                raise
         # The caller's loop sends the heartbeats, so it must never wait for the disk.
         self._thread = threading.Thread(target=self._keep_flushing, name="recorder", daemon=True)
         self._thread.start()
@@ -92,6 +109,17 @@ class Recorder:
             self._tell_failure()
 
     @uninterrupted()
+    def add_part(self, path: str | PathLike[str]) -> None:
+        """Another recording of the same run, but for its end. Add no frames beside such parts."""
+        with self._lock:
+            try:
+                if self.failure is None:
+                    self._copy(Path(path), keep_ends=False)
+            except OSError as error:
+                self.failure = error
+            self._tell_failure()
+
+    @uninterrupted()
     def close(self, outcome: str, message: str = "") -> None:
         """`outcome` is completed, fault, link_lost, interrupted or disk_full. Never raises."""
         if self._closed.is_set():
@@ -112,16 +140,48 @@ class Recorder:
         self._sink.sync()
         self._sink.close()
 
-    def _begin(self, attachments: dict[str, bytes]) -> None:
+    def _go_on(self, earlier: Recording, started: str) -> None:
+        """MCAP ends in an index, so the file is written anew. It is replaced once that is whole."""
+        with replacing(earlier.path) as draft:
+            self._sink = Sink(draft, overwrite=True)
+            with contextlib.closing(self._sink):
+                now_ns, first_started = self._started_ns, earlier.versions["started"]
+                self._started_ns = next(stored_chunks(earlier.path))[0].time_ns
+                self._begin(to_attachments(earlier.info), first_started)
+                self._copy(earlier.path, keep_ends=True)
+                if earlier.outcome == CUT:
+                    self._add(layout.HOST_TOPIC, self._remark("end", CUT, earlier.message))
+                self._started_ns = max(self._started_ns, now_ns)
+                self._start(f"The run is resumed, at {started}")
+        self._sink.go_on_in(earlier.path)
+
+    def _copy(self, path: Path, keep_ends: bool) -> None:
+        shift_ns = None
+        for chunk in stored_chunks(path):
+            # Parts that were simulated at the same time are logged one after the other.
+            shift_ns = self._started_ns - chunk[0].time_ns if shift_ns is None else shift_ns
+            for message in chunk:
+                if keep_ends or message.remark_kind != "end":
+                    self._started_ns = message.time_ns + shift_ns
+                    self._add(message.topic, message.data)
+            self._writer.flush()
+
+    def _start(self, message: str) -> None:
+        """A start has a chunk to itself."""
+        self._writer.flush()
+        self._add(layout.HOST_TOPIC, self._remark("start", "", message))
+        self._writer.flush()
+
+    def _begin(self, attachments: dict[str, bytes], started: str) -> None:
+        self._writer: Any = Writer(cast(IO[bytes], self._sink))
         writer, info = self._writer, self._info
         writer.start(library=f"sharerig {__version__}")
-        started = datetime.fromtimestamp(self._started_ns / 1e9, UTC)
         versions = {
             "format": str(layout.FORMAT),
             "sharerig": __version__,
             "firmware": info.table.firmware,
             "protocol": str(info.table.protocol),
-            "started": started.isoformat(timespec="seconds"),
+            "started": started,
         }
         writer.add_metadata(layout.METADATA, versions)
         for name, data in attachments.items():
@@ -129,13 +189,15 @@ class Recorder:
                 self._started_ns, self._started_ns, name, "application/json", data
             )
         schema = writer.register_schema("remark", "jsonschema", json.dumps(_HOST_SCHEMA).encode())
-        self._host_channel = writer.register_channel(layout.HOST_TOPIC, "json", schema)
-        self._frames_channel = writer.register_channel(layout.FRAMES_TOPIC, "sharerig.frames", 0)
-        self._truth_channel = writer.register_channel(
-            layout.TRUTH_TOPIC, "float64le", 0, {"columns": ",".join(layout.STORED_TRUTH_COLUMNS)}
-        )
-        self._add(self._host_channel, self._remark("start", "", ""))
-        writer.flush()
+        columns = {"columns": ",".join(layout.STORED_TRUTH_COLUMNS)}
+        self._channels = {
+            topic: writer.register_channel(topic, *form)
+            for topic, form in (
+                (layout.HOST_TOPIC, ("json", schema)),
+                (layout.FRAMES_TOPIC, ("sharerig.frames", 0)),
+                (layout.TRUTH_TOPIC, ("float64le", 0, columns)),
+            )
+        }
 
     def _remark(self, kind: str, name: str, message: str) -> bytes:
         place = {"time_s": self._clock.time_s, "step": self._clock.step}
@@ -144,9 +206,9 @@ class Recorder:
     def _log_time_ns(self) -> int:
         return self._started_ns + round(self._clock.time_s * 1e9)
 
-    def _add(self, channel: int, data: bytes) -> None:
+    def _add(self, topic: str, data: bytes) -> None:
         time_ns = self._log_time_ns()
-        self._writer.add_message(channel, time_ns, data, time_ns)
+        self._writer.add_message(self._channels[topic], time_ns, data, time_ns)
 
     @uninterrupted()
     def _flush(self, remark: bytes | None = None) -> None:
@@ -156,13 +218,13 @@ class Recorder:
         if self.failure or self._closed.is_set():
             return
         if frames:
-            self._add(self._frames_channel, b"".join([frame.raw for frame in frames]))
+            self._add(layout.FRAMES_TOPIC, b"".join([frame.raw for frame in frames]))
         if truth:
             numbered = [(number, *row) for number, row in enumerate(truth, self._truth_rows)]
             self._truth_rows += len(truth)
-            self._add(self._truth_channel, array("d", chain.from_iterable(numbered)).tobytes())
+            self._add(layout.TRUTH_TOPIC, array("d", chain.from_iterable(numbered)).tobytes())
         if remark:
-            self._add(self._host_channel, remark)
+            self._add(layout.HOST_TOPIC, remark)
         try:
             self._writer.flush()
         except OSError as error:
@@ -186,7 +248,7 @@ class Recorder:
         records: Any = RecordBuilder()
         if remark:
             time_ns = self._log_time_ns()
-            Message(self._host_channel, time_ns, remark, time_ns, 0).write(records)
+            Message(self._channels[layout.HOST_TOPIC], time_ns, remark, time_ns, 0).write(records)
         DataEnd(0).write(records)
         Footer(0, 0, 0).write(records)
         self._sink.write(records.end() + MCAP0_MAGIC)

@@ -52,6 +52,12 @@ class Sink:
         with contextlib.suppress(OSError):
             os.fsync(self._file.fileno())
 
+    def go_on_in(self, path: str | PathLike[str]) -> None:
+        """After it was closed and renamed: Windows renames no file that is open."""
+        self._file = open(path, "r+b", buffering=0)  # noqa: SIM115
+        self._file.seek(self._size)
+        self._path = os.fspath(path)
+
     def close(self) -> None:
         with contextlib.suppress(OSError):
             self._file.close()

@@ -20,6 +20,8 @@ _CUT_MESSAGE = (
 )
 # The last few samples wait in the device for their frame to fill. More than this were lost.
 _TRAILING_S = 0.05
+# A part begins on the first whole second that is this long after the one before it.
+_PAUSE_S = 0.25
 
 
 class Bookmark(NamedTuple):
@@ -31,6 +33,7 @@ class Bookmark(NamedTuple):
     last_s: float
     unpacker: Unpacker
     truth_row_before: int
+    truth_tick: int
 
 
 class Survey:
@@ -43,27 +46,57 @@ class Survey:
         self.row_counts = dict.fromkeys((*DEVICE_TABLES, "truth"), 0)
         self.lost_frames = 0
         self.index_jumps: list[tuple[int, int, int]] = []
-        self.truth_tick = 0
-        self._truth_row = -1
-        self._sample_tick = -1
-        # The tick since which the crank angle has been arbitrary, if it is.
-        self._arbitrary_since: int | None = 0
+        self._last_s = -math.inf
+        self._begin_part()
 
-        unpacker = Unpacker(head.info)
         self.size = container.size_of(file)
         self.has_end = container.has_end(file)
         for block in read_blocks(file, head, head.end, self.size):
-            self._add(block, unpacker)
+            self._add(block)
             if progress:
                 progress(block.end / self.size)
-        self.duration_s = unpacker.timeline.newest_tick / head.info.rate_hz
-        self._finish(unpacker.timeline.newest_tick)
+        self._finish()
 
-    def _add(self, block: Block, unpacker: Unpacker) -> None:
+    def _begin_part(self) -> None:
+        first = math.isinf(self._last_s)
+        self._first_s = 0 if first else math.ceil(self._last_s + _PAUSE_S)
+        self._first_tick = self._truth_tick = self._first_s * self._info.rate_hz
+        self._unpacker = Unpacker(self._info, self._first_tick)
+        self._end: Event | None = None
+        # Before a later part's row 0 there is a break.
+        self._truth_row = -1 if first else -2
+        self._sample_tick = self._first_tick - 1
+        # The tick since which the crank angle has been arbitrary, if it is.
+        self._arbitrary_since: int | None = self._first_tick
+
+    def _end_part(self) -> None:
+        newest_tick, rate_hz = self._unpacker.timeline.newest_tick, self._info.rate_hz
+        self.duration_s = newest_tick / rate_hz
+        if (lost := newest_tick - self._sample_tick) > _TRAILING_S * rate_hz:
+            self.gaps.append(Gap(self._sample_tick / rate_hz, self.duration_s, lost, 0))
+
+    def _take_remarks(self, block: Block) -> list[Event]:
+        """Begin a part at a start, hold an end back, and return the rest."""
+        events = []
+        for remark in block.remarks:
+            event = Event(**remark)
+            if event.kind == "start":
+                self._end_part()
+                if self._end:
+                    self.events.append(self._end._replace(time_s=self.duration_s))
+                self._begin_part()
+            if event.kind == "end":
+                self._end = event
+            elif event.kind != "start" or event.message:
+                events.append(event._replace(time_s=self._first_s + event.time_s))
+        return events
+
+    def _add(self, block: Block) -> None:
+        remarks = self._take_remarks(block)
+        unpacker = self._unpacker
         before, truth_row_before = unpacker.copy(), self._truth_row
         batch = unpacker.feed_bytes(b"".join(block.frames))
-        self.events += batch.events
-        self.events += [Event(**remark) for remark in block.remarks if remark["kind"] != "start"]
+        self.events += batch.events + remarks
         self.gaps += batch.gaps
         self.unreadable += block.unreadable
         self.lost_frames += batch.lost_frames
@@ -74,15 +107,17 @@ class Survey:
         times_s = {name: rows["time_s"] for name, rows in batch.tables.items()}
         if len(rows := truth.stored_rows(block.truth)):
             if self._truth_row < 0:
-                self.truth_tick = truth.first_tick(rows, unpacker.timeline.origin_word)
+                origin_word = unpacker.timeline.origin_word
+                self._truth_tick = self._first_tick + truth.first_tick(rows, origin_word)
             self._truth_row = int(rows[-1, 0])
-            times_s["truth"] = truth.times_s(self._info, rows[:, 0], self.truth_tick)
+            times_s["truth"] = truth.times_s(self._info, rows[:, 0], self._truth_tick)
         for name, times in times_s.items():
             self.row_counts[name] += len(times)
         first_s = min(times.min(initial=math.inf) for times in times_s.values())
         last_s = max(times.max(initial=-math.inf) for times in times_s.values())
-        mark = Bookmark(block.start, block.end, first_s, last_s, before, truth_row_before)
-        self.bookmarks.append(mark)
+        self._last_s = max(self._last_s, last_s)
+        state = before, truth_row_before, self._truth_tick
+        self.bookmarks.append(Bookmark(block.start, block.end, first_s, last_s, *state))
 
     def _place_index_jumps(self, batch: Batch) -> None:
         """The first jump after a start makes the angles before it true.
@@ -100,16 +135,11 @@ class Survey:
                 self.index_jumps.append((self._arbitrary_since, tick, jump))
             self._arbitrary_since = tick if kind == "again" else None
 
-    def _finish(self, newest_tick: int) -> None:
-        lost = newest_tick - self._sample_tick
-        if lost > _TRAILING_S * self._info.rate_hz:
-            start_s = self._sample_tick / self._info.rate_hz
-            self.gaps.append(Gap(start_s, self.duration_s, lost, 0))
-        ends = [event for event in self.events if event.kind == "end"]
-        end = ends[-1] if ends else Event(0.0, 0, "end", CUT, _CUT_MESSAGE)
+    def _finish(self) -> None:
+        self._end_part()
+        end = self._end or Event(0.0, 0, "end", CUT, _CUT_MESSAGE)
         self.end = end._replace(time_s=self.duration_s)
         # What cannot be read at the very end is the cut, or lies past the last of the data.
         self.unreadable = [(start, stop) for start, stop in self.unreadable if stop < self.size]
-        events = [event for event in self.events if event.kind != "end"]
-        events += [gap.as_event() for gap in self.gaps]
+        events = self.events + [gap.as_event() for gap in self.gaps]
         self.events = [*sorted(events, key=lambda event: event.time_s), self.end]

@@ -41,15 +41,15 @@ class Placed(NamedTuple):
 
 
 class Timeline:
-    def __init__(self, table: MessageTable, rate_hz: int) -> None:
+    def __init__(self, table: MessageTable, rate_hz: int, first_tick: int = 0) -> None:
         self._table, self._rate_hz = table, rate_hz
         self._tick_at = np.full(256, -1)
         for name in (*DEVICE_TABLES, "events"):
             self._tick_at[table.message_id(name)] = table.fields(name).index("tick")
-        self.origin_word: int | None = None  # the device's tick at time 0
-        self.newest_tick = 0
+        self.origin_word: int | None = None  # the device's tick at `first_tick`
+        self.newest_tick = self._tick = first_tick
         self._sequence: int | None = None
-        self._tick_word = self._tick = 0
+        self._tick_word = 0
         self._holes = self._rewinds = self._placed_rewinds = self._restarts = 0
 
     def place(self, data: bytes) -> Placed:

@@ -43,12 +43,15 @@ class _LastSample:
 class Unpacker:
     """Feed it all frames in order. How they are split into batches does not change the tables.
 
-    `tick` is unwrapped and counts from the first sample, as `time_s` does.
+    `tick` is unwrapped and counts from the first sample, as `time_s` does. A later part of a
+    recording has an Unpacker of its own, whose first sample is at `first_tick`.
     """
 
-    def __init__(self, info: RunInfo) -> None:
+    def __init__(self, info: RunInfo, first_tick: int = 0) -> None:
         self._table, self._rate_hz = info.table, info.rate_hz
-        self.timeline = Timeline(info.table, info.rate_hz)
+        self.timeline = Timeline(info.table, info.rate_hz, first_tick)
+        # The tables whose next row follows an earlier part.
+        self._resuming = frozenset(DEVICE_TABLES if first_tick else ())
         self._sample: _LastSample | None = None
         self._turn_tick: int | None = None
         self._breaks: dict[str, int] = {}
@@ -74,6 +77,9 @@ class Unpacker:
             self._mark_breaks(name, tables[name], frames.breaks[places[name]])
         self._mark_turns(tables["turns"])
         gaps = self._follow_samples(tables["samples"], frames.restarts[places["samples"]])
+        for name in self._resuming:
+            tables[name]["after_gap"][:1] = True
+        self._resuming = frozenset(name for name in self._resuming if not tables[name].size)
         for first, end, jump in index_jumps:
             self._shift_angle(tables["samples"], first, end, jump)
 
