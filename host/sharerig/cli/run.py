@@ -1,47 +1,119 @@
 """`sharerig run`: run a plan and record it."""
 
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
-from sharerig.cli.options import BareBoardOption, ImageOption, RigOption, SeedOption, TargetOption
+from sharerig.cli.options import BareBoardOption, ImageOption, SeedOption
+from sharerig.errors import InputError, RigError
+
+_INTERRUPTED = 130
 
 
 def run(
     plan: Annotated[Path, typer.Argument(help="The plan.")],
-    rig: RigOption,
+    rig: Annotated[
+        list[Path],
+        typer.Option("--rig", metavar="RIG", help="The rig file. Repeat it for each further row."),
+    ],
     out: Annotated[Path, typer.Option(metavar="FILE", help="The recording to write (.mcap).")],
-    target: TargetOption = "twin",
+    target: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="T",
+            help="twin (the default), emulator, auto, a serial port or a pyserial URL. One a row.",
+        ),
+    ] = None,
     seed: SeedOption = 0,
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace FILE.")] = False,
+    resume: Annotated[bool, typer.Option("--resume", help="Finish the sweep in FILE.")] = False,
     clear: Annotated[bool, typer.Option("--clear", help="First clear a latched fault.")] = False,
+    calibration: Annotated[
+        Path | None,
+        typer.Option(metavar="TOML", help="Use this exported calibration instead of the board's."),
+    ] = None,
+    cores: Annotated[
+        int | None,
+        typer.Option(metavar="N", min=1, help="For a simulated sweep. The default is all."),
+    ] = None,
     image: ImageOption = None,
     bare_board: BareBoardOption = False,
 ) -> None:
     """Run a plan and record it. Ctrl-C brakes the rig; a second one lets it coast."""
     from sharerig.cli.live import kill_as_ctrl_c, live_figures
-    from sharerig.control.runner import run_plan
+    from sharerig.control.runner import row_paths, run_plan, run_rows
     from sharerig.files.advice import plan_warnings
+    from sharerig.files.calibration import load_calibration
     from sharerig.files.plan import load_plan
     from sharerig.files.rig import load_rig
+    from sharerig.sweep import run_sweep
 
-    rig_file, steps = load_rig(rig), load_plan(plan)
-    for warning in plan_warnings(rig_file, steps):
-        print(f"Warning: {warning}", file=sys.stderr)
-    total_s = sum(segment.seconds for segment in steps.segments())
-    with kill_as_ctrl_c(), live_figures(steps) as progress:
-        run_plan(
-            steps,
-            rig_file,
-            out,
-            target,
-            seed=seed,
-            overwrite=overwrite,
-            clear=clear,
-            image=image,
-            bare_board=bare_board,
-            progress=progress,
-        )
-    print(f"Recorded {total_s:g} s ({target}) in {out}. Next: sharerig verify {out}")
+    rigs, steps, targets = [load_rig(path) for path in rig], load_plan(plan), target or ["twin"]
+    one_row_only = {
+        "--resume": resume,
+        "--calibration": calibration,
+        "--uf2": image,
+        "--bare-board": bare_board,
+    }
+    _check_rows(len(rigs), targets, [flag for flag, given in one_row_only.items() if given])
+    for warning in dict.fromkeys(text for each in rigs for text in plan_warnings(each, steps)):
+        print(f"sharerig: warning: {warning}", file=sys.stderr)
+    paths = row_paths(out, len(rigs)) if len(rigs) > 1 else [out]
+    sweeps = len(rigs) == 1 and (steps.sweep is not None or resume)
+    done = f"Recorded {sum(segment.seconds for segment in steps.segments()):g} s"
+    with _telling_what_is_kept(paths, sweeps), kill_as_ctrl_c(), live_figures(steps) as progress:
+        shared: dict[str, Any] = {
+            "seed": seed,
+            "overwrite": overwrite,
+            "clear": clear,
+            "progress": progress,
+        }
+        if len(rigs) > 1:
+            run_rows(steps, rigs, out, None if "twin" in targets else targets, **shared)
+        else:
+            stored = load_calibration(calibration) if calibration else None
+            shared |= {"image": image, "bare_board": bare_board, "calibration": stored}
+            if sweeps:
+                count = run_sweep(
+                    steps, rigs[0], out, targets[0], resume=resume, cores=cores, **shared
+                )
+                done = f"Recorded {count} of the sweep's {len(steps.sweep_points())} points"
+                done = f"Added the last {count} of the sweep's points" if resume else done
+            else:
+                run_plan(steps, rigs[0], out, targets[0], **shared)
+    files = " ".join(map(str, paths))
+    print(f"{done} ({targets[0] if len(rigs) == 1 else f'{len(rigs)} rows'}) in {files}")
+    print(f"Next: sharerig report {files} --out {out.with_suffix('.html')}")
+
+
+def _check_rows(rows: int, targets: list[str], one_row_flags: list[str]) -> None:
+    if rows > 1 and one_row_flags:
+        raise InputError(f"{one_row_flags[0]} is for a single row. Leave it out")
+    if rows > 1 and {"twin", "emulator", "auto"} & set(targets) and set(targets) != {"twin"}:
+        raise InputError("several rows are all twins, or each has its port named with --target")
+    if len(targets) != rows and targets != ["twin"]:
+        raise InputError(f"there are {rows} --rig and {len(targets)} --target. Give one for each")
+
+
+@contextmanager
+def _telling_what_is_kept(paths: list[Path], resumable: bool) -> Iterator[None]:
+    def stamps() -> list[int | None]:
+        return [path.stat().st_mtime_ns if path.exists() else None for path in paths]
+
+    before = stamps()
+    try:
+        yield
+    except (KeyboardInterrupt, RigError) as error:
+        kept = f"What was recorded is in {' '.join(map(str, paths))}"
+        kept += ". To go on, run the same command with --resume" * resumable
+        if isinstance(error, RigError):
+            if stamps() == before:
+                raise
+            print(f"sharerig: {error}\n{kept}", file=sys.stderr)
+            raise typer.Exit(error.exit_code) from None
+        print("sharerig: interrupted" + f". {kept}" * (stamps() != before), file=sys.stderr)
+        raise typer.Exit(_INTERRUPTED) from None

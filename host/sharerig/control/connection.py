@@ -113,13 +113,9 @@ class Connection:
         self.file, self.calibration = file, calibration
         self._configure()
 
-    def record(
-        self, path: str | PathLike[str], plan: Plan | None = None, overwrite: bool = False
-    ) -> None:
-        """Write all that the board sends from now on. `plan` is the one about to be run."""
-        if self._feed.recorder is not None:
-            raise InputError("a recording is already being written. Stop it first")
-        info = RunInfo(
+    def run_info(self, plan: Plan | None = None) -> RunInfo:
+        """What a recording that began now would say of its run."""
+        return RunInfo(
             table=self.table,
             rig=self.file,
             plan=plan,
@@ -129,7 +125,21 @@ class Connection:
             target=self.target,
             seed=self.bench.seed if self.bench else None,
         )
-        self._feed.recorder = Recorder(path, info, overwrite=overwrite)
+
+    def record(
+        self,
+        path: str | PathLike[str],
+        plan: Plan | None = None,
+        overwrite: bool = False,
+        append: bool = False,
+    ) -> None:
+        """Write all that the board sends from now on. `plan` is the one about to be run.
+
+        `append` adds to a recording that was made with the same plan and set-up.
+        """
+        if self._feed.recorder is not None:
+            raise InputError("a recording is already being written. Stop it first")
+        self._feed.recorder = Recorder(path, self.run_info(plan), overwrite, append)
         self._outcome = ("completed", "")
         if self.bench is not None:
             self._unwatch = self.bench.watch(self._feed.take_truth)

@@ -108,12 +108,16 @@ class Rig(Connection):
                 )
         self._raise_fault("arm")
 
-    def start(self, plan: Plan, steps: Collection[int] | None = None) -> None:
-        """Arm, and begin the plan or these steps of it. `wait` keeps a long plan's queue filled."""
+    def start(self, plan: Plan, steps: Collection[int] | None = None, run_up_s: float = 0) -> None:
+        """Arm, and begin the plan or these steps of it. `wait` keeps a long plan's queue filled.
+
+        The first setting is held for at least `run_up_s`.
+        """
         self.check(plan)
         segments = [s for s in plan.segments() if steps is None or s.step in steps]
         if not segments:
             raise InputError("none of these steps is in the plan")
+        segments[0] = replace(segments[0], seconds=max(segments[0].seconds, run_up_s))
         with self._watching():
             self._refuse_if_armed()
             if self.bench is not None:
@@ -127,9 +131,10 @@ class Rig(Connection):
         plan: Plan,
         steps: Collection[int] | None = None,
         progress: Callable[[Self, float], object] | None = None,
+        run_up_s: float = 0,
     ) -> None:
         """Run a plan to its end. Every 0.1 s, `progress` gets the rig and the seconds done."""
-        self.start(plan, steps)
+        self.start(plan, steps, run_up_s)
         began_s = self.time_s
         while self.status.armed:
             self.wait(0.1)

@@ -1,6 +1,6 @@
 """The rows of a multi-row rig, driven together."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack, suppress
 from os import PathLike
 from types import TracebackType
@@ -69,10 +69,15 @@ class Rows:
         for rig in self.rigs:
             rig.start(plan)
 
-    def run(self, plan: Plan) -> None:
-        """Run a plan to its end on all rows."""
+    def run(self, plan: Plan, progress: Callable[[Rig, float], object] | None = None) -> None:
+        """Run a plan to its end on all rows. `progress` gets the master and the seconds done."""
         self.start(plan)
-        self._wait_until_disarmed()
+        master = self.rigs[0]
+        began_s = master.time_s
+        while any(rig.status.armed for rig in self.rigs):
+            self.wait(_SLICE_S)
+            if progress is not None:
+                progress(master, master.time_s - began_s)
 
     def wait(self, seconds: float) -> None:
         """Let time pass. If a row faults, all stop, and the first fault is raised."""
@@ -102,10 +107,6 @@ class Rows:
                     rig.wait(_SLICE_S)
                 except RigError:
                     reachable.remove(rig)
-
-    def _wait_until_disarmed(self) -> None:
-        while any(rig.status.armed for rig in self.rigs):
-            self.wait(_SLICE_S)
 
 
 def _wired_twins(files: list[RigFile], seed: int) -> list[Bench]:
