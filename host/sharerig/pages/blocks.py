@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 Status = Literal["pass", "fail", "warn", "info"]
 
-_NUMERAL = re.compile(r"[-+]?\d+(\.\d+)?(e[-+]?\d+)?")
+_NUMERAL = re.compile(r"[-+]?\d+(\.\d+)?(e[-+]?\d+)?( ± .+)?")
 
 
 @dataclass(frozen=True)
@@ -75,6 +75,7 @@ class Table:
     columns: Sequence[str]
     rows: Sequence[Sequence[Cell]]
     note: str = ""
+    wide: bool = False  # even with few columns
 
     def numeric_columns(self) -> list[bool]:
         """For each column, whether any cell is a number or all are numbers given as text."""
@@ -137,4 +138,4 @@ def _is_number(cell: object) -> bool:
 
 
 def _is_numeral(cell: object) -> bool:
-    return isinstance(cell, str) and _NUMERAL.fullmatch(cell) is not None
+    return cell is None or (isinstance(cell, str) and _NUMERAL.fullmatch(cell) is not None)

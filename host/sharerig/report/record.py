@@ -79,13 +79,13 @@ def setup_blocks(runs: Sequence[Run]) -> list[Block]:
     blocks: list[Block] = []
     if differing:
         rows = [[": ".join(key), *(found.get(key) for found in facts)] for key in differing]
-        blocks.append(Table("What differs", ("", *(run.letter for run in runs)), rows))
+        blocks.append(Table("What differs", ("", *(run.letter for run in runs)), rows, wide=True))
     groups: dict[str, list[str]] = {}
     for group, name in (key for key in keys if key not in differing):
         groups.setdefault(group, []).append(f"{name} {facts[0][group, name]}")
     shared = [[group.capitalize(), "; ".join(items)] for group, items in groups.items()]
     title = "What all runs share" if len(runs) > 1 else "Run, rig and calibration"
-    return [*blocks, Table(title, ("Part", "As recorded"), shared)]
+    return [*blocks, Table(title, ("Part", "As recorded"), shared, wide=True)]
 
 
 def _facts(run: Run) -> dict[tuple[str, str], str]:
