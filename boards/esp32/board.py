@@ -9,7 +9,6 @@ from actuators import Actuators  # isort: skip
 
 import gc
 import json
-import os
 import sys
 from time import ticks_add, ticks_diff, ticks_us
 
@@ -21,14 +20,14 @@ from ticker import Ticker
 from uart_link import UartLink
 from watchdog import Watchdog
 
-from rig.codes import Adc, Channel, Fault, Role
+from rig.codes import Fault
+from rig.drivers.store import load_store, save_store
+from rig.drivers.wiring import check_wired
 from rig.layout import Words
 from rig.state import State
 
 _CPU_HZ = 240_000_000
 _MAX_WAIT_US = 10_000
-_STORE = "store.json"
-_DRAFT = "store.new"
 
 
 def _identity() -> bytes:
@@ -40,20 +39,6 @@ def _identity() -> bytes:
         "reset_cause": causes.get(machine.reset_cause(), "restart"),
     }
     return json.dumps(identity).encode()
-
-
-def _check_wired(state: State) -> None:
-    settings = state.settings
-    for needed, gpio, signal in (
-        (settings.adc == Adc.ADS131M04, pins.ADC_DRDY, "the adc pins"),
-        (settings.adc == Adc.HX711, pins.HX711_DATA, "the hx711 pins"),
-        (settings.pulse_um_q6, pins.SPEED, "speed"),
-        (settings.channels & Channel.STROKE, pins.STROKE_PWM, "stroke_pwm"),
-        (settings.sync_role == Role.MASTER, pins.SYNC_OUT, "sync_out"),
-        (settings.sync_role == Role.FOLLOWER, pins.SYNC_IN, "sync_in"),
-    ):
-        if needed and gpio < 0:
-            raise ValueError(f"this rig needs {signal}, which the board's pin map lacks")
 
 
 class Board:
@@ -71,7 +56,7 @@ class Board:
 
     def start(self) -> None:
         self.halt()
-        _check_wired(self._state)
+        check_wired(self._state, pins)
         if self._converter:
             self._converter.close()
             self._converter = None
@@ -92,7 +77,7 @@ class Board:
         self._actuators.release()
         self._console.release()
 
-    def wait(self) -> None:
+    def wait(self) -> bool:
         state: State = self._state
         self._console.serve(self._actuators.enabled, self._link.in_use())
         began_us = ticks_us()
@@ -106,6 +91,7 @@ class Board:
                 pass
         idle_us = ticks_diff(ticks_us(), began_us) - (ticker.busy_us if ticker else 0)
         state.health.idle_us = ticks_add(state.health.idle_us, idle_us)
+        return False
 
     def feed_watchdog(self) -> None:
         self._watchdog.feed()
@@ -131,17 +117,10 @@ class Board:
         return self._link.write(words, offset_bytes, count_bytes)
 
     def load(self) -> bytes:
-        try:
-            with open(_STORE, "rb") as file:
-                return bytes(file.read())
-        except OSError:
-            return b""
+        return load_store()
 
     def save(self, data: bytes) -> None:
-        with open(_DRAFT, "wb") as file:
-            file.write(data)
-        # littlefs renames in one step.
-        os.rename(_DRAFT, _STORE)
+        save_store(data)
 
     def collect(self) -> int:
         # A collection would stop the tick. Arming can do without, as nothing allocates after it.

@@ -5,7 +5,6 @@ from early import lower_outputs  # isort: skip
 
 import gc
 import json
-import os
 import sys
 from time import ticks_diff, ticks_us
 from typing import TYPE_CHECKING
@@ -26,22 +25,22 @@ from registers import (
     PIO_INTERRUPT_ENABLE,
     TIMER_US,
 )
-from rp2 import PIO
 from sleep import doze
 from ticker import Ticker, cut_outputs, on_tick
 from uctypes import addressof
-from usb_link import UsbLink
+from usb_link import UsbLink, can_write
 from watchdog import allow_long_job, feed, reset_cause, start_watchdog, stop_watchdog
 
-from rig.codes import Adc, Channel, Role
+from rig.codes import Adc
+from rig.drivers.store import load_store, save_store
+from rig.drivers.wiring import check_wired
 from rig.state import State
+from rp2 import PIO
 
 if TYPE_CHECKING:
     from registers import ptr32
 
 _MAX_WAIT_US = 10_000
-_STORE = "store.json"
-_DRAFT = "store.new"
 
 
 @micropython.viper
@@ -63,20 +62,6 @@ def _stop_ticks() -> None:
     pio = ptr32(PIO0)
     pio[PIO_INTERRUPT_ENABLE] = 0
     pio[PIO_CONTROL] &= ~(1 << METRONOME)
-
-
-def _check_wired(state: State) -> None:
-    settings = state.settings
-    for needed, gpio, signal in (
-        (settings.adc == Adc.ADS131M04, pins.ADC_DRDY, "the adc pins"),
-        (settings.adc == Adc.HX711, pins.HX711_DATA, "the hx711 pins"),
-        (settings.pulse_um_q6, pins.SPEED, "speed"),
-        (settings.channels & Channel.STROKE, pins.STROKE_PWM, "stroke_pwm"),
-        (settings.sync_role == Role.MASTER, pins.SYNC_OUT, "sync_out"),
-        (settings.sync_role == Role.FOLLOWER, pins.SYNC_IN, "sync_in"),
-    ):
-        if needed and gpio < 0:
-            raise ValueError(f"this rig needs {signal}, which the board's pin map lacks")
 
 
 class Board:
@@ -123,7 +108,7 @@ class Board:
         state: State = self._state
         ticker: Ticker = self._ticker
         self.halt()
-        _check_wired(state)
+        check_wired(state, pins)
         allow_long_job()
         self._machines.stop()
         mem32[PIO0 + 4 * PIO_FLAGS] = 255
@@ -149,35 +134,31 @@ class Board:
         stop_watchdog()
         micropython.kbd_intr(3)
 
-    def wait(self) -> None:
+    def wait(self) -> bool:
         state: State = self._state
         ticker: Ticker = self._ticker
+        link = self._link
         if self._ticking:
             # In bytecode, whose jumps let the USB stack run. The metronome cannot fall silent.
             while doze(ticker) > 0:
-                pass
+                if link.backlog and can_write():
+                    return True
             ticker.ticks_to_wait = state.clock.service_ticks
             state.health.idle_us = ticker.idle_us
-            return
+            return False
         began_us = ticks_us()
-        while not self._link.readable() and ticks_diff(ticks_us(), began_us) < _MAX_WAIT_US:
+        while not link.readable() and ticks_diff(ticks_us(), began_us) < _MAX_WAIT_US:
             machine.idle()
-            if self._link.refused:
+            if link.backlog and can_write():
                 break
+        return False
 
     def load(self) -> bytes:
-        try:
-            with open(_STORE, "rb") as file:
-                return bytes(file.read())
-        except OSError:
-            return b""
+        return load_store()
 
     def save(self, data: bytes) -> None:
         allow_long_job()
-        with open(_DRAFT, "wb") as file:
-            file.write(data)
-        # littlefs renames in one step.
-        os.rename(_DRAFT, _STORE)
+        save_store(data)
         feed()
 
     def collect(self) -> int:

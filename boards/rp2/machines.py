@@ -87,7 +87,9 @@ class Machines:
         while self._loaded:
             PIO(0).remove_program(self._loaded.pop())
 
-    def _load(self, number: int, program: object, hz: int, wiring: dict[str, Pin | None]) -> StateMachine:
+    def _load(
+        self, number: int, program: object, hz: int, wiring: dict[str, Pin | None]
+    ) -> StateMachine:
         machine = StateMachine(number, program, hz, **wiring)
         machine.exec(ZERO_Y)
         self._running.append(machine)

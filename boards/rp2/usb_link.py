@@ -21,21 +21,22 @@ _FULL_PACKET = 64
 
 
 @micropython.viper
-def _claim_buffer() -> bool:
+def can_write() -> bool:
     """True if the stack's buffer is empty, which MicroPython cannot tell.
 
     A write that does not fit waits for up to half a second. The stack ends each run of packets with
-    a short one, so the buffer is empty once such a one has gone. Marking that one as full keeps the
-    answer False until the next run has ended, however late it begins.
+    a short one, so the buffer is empty once such a one has gone.
     """
-    control = ptr32(USB_SERIAL_IN_CONTROL)
-    word = control[0]
+    word = ptr32(USB_SERIAL_IN_CONTROL)[0]
     if word >> 16 & _LAST:
         word >>= 16
-    if word & (_WAITING | _FULL_PACKET):
-        return False
-    control[0] = _FULL_PACKET
-    return True
+    return word & (_WAITING | _FULL_PACKET) == 0
+
+
+@micropython.viper
+def _mark_busy() -> None:
+    """Pass the last packet off as a full one, until the next run begins, which may be late."""
+    ptr32(USB_SERIAL_IN_CONTROL)[0] = _FULL_PACKET
 
 
 class UsbLink:
@@ -46,7 +47,7 @@ class UsbLink:
         self._read = sys.stdin.buffer.readinto
         self._write = sys.stdout.buffer.write
         self._byte = bytearray(1)
-        self.refused = False  # the last write
+        self.backlog = False  # the last write left something
         # The first poll allocates.
         self.readable()
 
@@ -62,10 +63,12 @@ class UsbLink:
         return -1
 
     def write(self, words: Words, offset_bytes: int, count_bytes: int) -> int:
-        self.refused = not _claim_buffer()
-        if self.refused:
+        if not can_write():
+            self.backlog = True
             return 0
-        if count_bytes > _MAX_WRITE_BYTES:
+        _mark_busy()
+        self.backlog = count_bytes > _MAX_WRITE_BYTES
+        if self.backlog:
             count_bytes = _MAX_WRITE_BYTES
         self._write(words, offset_bytes, count_bytes)
         return count_bytes

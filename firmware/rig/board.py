@@ -75,10 +75,11 @@ class Board(Protocol):
     def outputs_off(self) -> None:
         """* Drop the enable line and zero the torque and the stroke."""
 
-    def wait(self) -> None:
+    def wait(self) -> bool:
         """Let `state.clock.service_ticks` ticks pass since the last return; at most 10 ms.
 
-        While the tick is halted, return as soon as a byte can be read.
+        While the tick is halted, return as soon as a byte can be read. True says that the wait
+        is not over, but that `write` would now take some of what it last left.
         """
 
     def feed_watchdog(self) -> None:

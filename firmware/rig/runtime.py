@@ -41,7 +41,8 @@ class Runtime:
         """Serve until the host, or mpremote, asks a disarmed rig for the REPL."""
         try:
             while self.service():
-                self._board.wait()
+                while self._board.wait():
+                    self._port.flush()
         finally:
             self._board.halt()
 

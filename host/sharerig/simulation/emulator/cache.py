@@ -30,7 +30,9 @@ def cached(name: str, make: Callable[[Path], object]) -> Path:
             if not folder.is_dir():
                 for abandoned in folder.parent.glob(f"{folder.name}.draft*"):
                     shutil.rmtree(abandoned, ignore_errors=True)
-                with tempfile.TemporaryDirectory(prefix=f"{folder.name}.draft", dir=folder.parent) as top:
+                with tempfile.TemporaryDirectory(
+                    prefix=f"{folder.name}.draft", dir=folder.parent
+                ) as top:
                     draft = Path(top, "made")
                     draft.mkdir()
                     make(draft)

@@ -48,7 +48,9 @@ def _check_tools(folder: Path) -> None:
     for library, package in _LIBRARIES.items():
         question = ("arm-none-eabi-gcc", f"-print-file-name={library}")
         # It answers with the bare name for a library that it cannot find.
-        if "gcc-arm-none-eabi" in missing or "/" not in run_tool("ask gcc", *question, folder=folder):
+        if "gcc-arm-none-eabi" in missing or "/" not in run_tool(
+            "ask gcc", *question, folder=folder
+        ):
             missing.append(package)
     if missing:
         raise SetupError(
@@ -144,6 +146,8 @@ def _compile(source: Path, work: Path) -> None:
         "Python3_EXECUTABLE": sys.executable,
     }
     defines = (f"-D{key}={value}" for key, value in options.items())
-    run_tool("build mpy-cross", "make", jobs, f"PYTHON={sys.executable}", folder=source / "mpy-cross")
+    run_tool(
+        "build mpy-cross", "make", jobs, f"PYTHON={sys.executable}", folder=source / "mpy-cross"
+    )
     run_tool("configure MicroPython", "cmake", "-S", port, "-B", "build", *defines, folder=work)
     run_tool("build MicroPython", "make", jobs, folder=work / "build")

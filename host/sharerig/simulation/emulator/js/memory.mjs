@@ -57,7 +57,7 @@ export class Memory {
     const chained = (pool) => {
       while (first(pool) > 0) {
         const previous = this.word(pool + POOL.previous);
-        if (this.word(pool + POOL.length) > this.word(pool + POOL.capacity)) return false;
+        if (this.inRam(pool) && this.word(pool + POOL.length) > this.word(pool + POOL.capacity)) return false;
         if (end(previous) !== first(pool) || first(previous) >= first(pool)) return false;
         pool = previous;
       }
