@@ -192,7 +192,7 @@ def _drive(state: State) -> None:
     hold_phase(state.servo, state.gains, reference, settings, state.tables)
     check_encoder(state.guard, state.crank, reference, clock)
     pushing = 1 if state.servo.torque_q18 == FULL_TORQUE_Q18 else 0
-    check_motion(state.guard, state.crank, reference, clock, pushing)
+    check_motion(state.guard, state.crank, reference, clock, pushing, target_hz_q20)
     if target_hz_q20:
         check_index(state.guard, state.index)
         if settings.sync_role:

@@ -150,7 +150,7 @@ def check_encoder(guard: Guard, crank: Crank, reference: Reference, clock: Clock
 
 @inline
 def check_motion(
-    guard: Guard, crank: Crank, reference: Reference, clock: Clock, pushing: int
+    guard: Guard, crank: Crank, reference: Reference, clock: Clock, pushing: int, target_hz_q20: int
 ) -> None:
     """`pushing` is 1 at full forward torque."""
     guard.setback_q24 = clamp(guard.setback_q24 - (crank.step >> 6), 0, 1 << 28)
@@ -175,7 +175,9 @@ def check_motion(
         or guard.pushing_us >= _NO_HEADWAY_US
         or (guard.pushing_us >= held_us and crank.still_us >= held_us)
     ):
-        report(guard, Fault.JAM, crank.frequency_hz_q20 >> 12, reference.frequency_hz_q20 >> 12)
+        # The reference gives way to a crank that is held back.
+        expected_hz_q20 = target_hz_q20 if target_hz_q20 else reference.frequency_hz_q20
+        report(guard, Fault.JAM, crank.frequency_hz_q20 >> 12, expected_hz_q20 >> 12)
 
 
 @inline

@@ -55,6 +55,12 @@ class Commands:
     def host_present(self) -> bool:
         return self._silent_us < _SESSION_TIMEOUT_US
 
+    def forget_host(self) -> None:
+        """End the session, so that none of its commands counts from here on."""
+        self.configured = False
+        self._session = 0
+        self._silent_us = _SESSION_TIMEOUT_US
+
     def armed(self) -> bool:
         """Or about to be. With a fault from outside, the outputs are off whatever the status."""
         state: State = self._state

@@ -40,7 +40,7 @@ class Lockstep:
         """Nothing that was armed or set up on simulated inputs may reach the pins, or back."""
         state: State = self._state
         self._board.halt()
-        self._commands.configured = False
+        self._commands.forget_host()
         machine = state.machine
         machine.arm_request = 0
         if state.health.lockstep:

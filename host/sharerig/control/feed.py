@@ -21,10 +21,12 @@ class Feed:
         self.status = Status()
         self.reports = 0  # status messages so far
         self.was_armed = False  # since this was last reset
+        self.was_cut = False  # disarmed while running, without braking; the same
         self.disk_error: OSError | None = None
         self.listeners: list[Listener] = []
         self.recorder: Recorder | None = None
         self._on_disk_error = on_disk_error
+        self._told_state = "disarmed"
         self._newest: dict[int, Frame] = {}
         self._truth: list[Truth] = []
         self._lock = threading.RLock()
@@ -60,9 +62,12 @@ class Feed:
         return recorder
 
     def _note_event(self, event: Row) -> None:
+        if event["kind"] != self.table.code("happening", "status"):
+            return
+        before, self._told_state = self._told_state, self.table.code_name("status", event["code"])
+        self.was_cut |= (before, self._told_state) == ("running", "disarmed")
         # A run that is over before the next report would otherwise never show as armed.
-        is_status = event["kind"] == self.table.code("happening", "status")
-        if is_status and event["code"] == self.table.code("status", "probing"):
+        if self._told_state == "probing":
             self.was_armed = True
             self.status = Status(state="probing", ready=True)
 

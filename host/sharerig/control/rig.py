@@ -37,6 +37,7 @@ class Rig(Connection):
     _unsent: deque[list[int]] | None = None
     _topped_up_at = -1
     _fault_is_news = False
+    _should_run = False
     _closed = False
 
     def __enter__(self) -> Self:
@@ -161,7 +162,7 @@ class Rig(Connection):
                 self._halt("stop")
                 self._attend()
             else:
-                self._unsent = None
+                self._unsent, self._should_run = None, False
                 self._session.command("stop")
 
     def disarm(self) -> None:
@@ -221,17 +222,19 @@ class Rig(Connection):
 
     def _refuse_if_armed(self) -> None:
         if self.status.armed:
+            # If the link is lost, that is the error, and the status is an old one.
+            self._session.channel.poll(0)
             raise RigError("the rig is armed. Stop it first")
 
     def _arm(self) -> None:
-        self._feed.was_armed = False
+        self._feed.was_armed = self._feed.was_cut = False
         self._command_unless_faulted("arm")
-        self._fault_is_news = True
+        self._fault_is_news = self._should_run = True
         self._await(lambda: self._feed.was_armed or self.status.fault, "arm")
         self._attend()
 
     def _halt(self, command: str) -> None:
-        self._unsent = None
+        self._unsent, self._should_run = None, False
         self._session.command(command)
         self._next_report()
         self._await(lambda: not self.status.armed, "stop", _BRAKING_S)
@@ -282,6 +285,10 @@ class Rig(Connection):
             self._outcome = ("disk_full", message)
             self._halt("stop")
             raise RigError(message + ". What was written before is whole")
+        if feed.was_cut and self._should_run:
+            self._unsent, self._should_run = None, False
+            self._next_report()
+            raise RigError("another program disarmed the rig. Close whatever else uses its port")
         if self._unsent and feed.reports != self._topped_up_at:
             if not status.armed:
                 self._unsent = None
