@@ -9,12 +9,12 @@ from contextlib import suppress
 
 from sharerig.monitor.station import Station
 
-# Of wall time: the longest that a stop waits for this thread.
+# Of wall time: about the longest that a stop or a job waits for this thread.
 _SLICE_S = 0.02
 # A simulation that has fallen further behind goes on from where it is, without a sprint.
 _MOST_BEHIND_S = 0.2
 # Even a simulation that cannot keep up must leave the interpreter to the other threads.
-_LEAST_REST_S = 0.003
+_LEAST_REST_S = 0.001
 
 
 class Driver:
@@ -62,13 +62,20 @@ class Driver:
         station, began_s = self._station, time.monotonic()
         rig = station.rig
         if station.lost or rig.bench is None:
-            station.tend(0)
-            return _SLICE_S / 2
+            # Only a wait of some length notices a lost link.
+            station.tend(_SLICE_S / 4)
+            return _SLICE_S / 4
         passed_s, self._paced_at_s = began_s - self._paced_at_s, began_s
         self._behind_s = min(self._behind_s + passed_s, _MOST_BEHIND_S)
         before_s = rig.time_s
-        station.tend(max(min(self._behind_s, 2 * _SLICE_S * min(self.pace, 1)), 0))
-        done_s = rig.time_s - before_s
+        done_s = 0.0
+        # Each step looks at the brake, so a slow target takes short ones.
+        step_s = max(_SLICE_S * min(self.pace, 0.5), 0.001)
+        while not station.lost and done_s < self._behind_s:
+            station.tend(step_s)
+            done_s = rig.time_s - before_s
+            if time.monotonic() - began_s > _SLICE_S:
+                break
         # A fault is braked in one go, which is not waited out.
         self._behind_s = max(self._behind_s - done_s, -_SLICE_S)
         self.pace += (done_s - self.pace * passed_s) / max(passed_s, 1.0)

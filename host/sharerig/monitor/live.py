@@ -4,7 +4,6 @@ import asyncio
 from collections.abc import Awaitable, Callable
 from pathlib import PurePosixPath
 
-from sharerig.control.rig import Rig
 from sharerig.errors import InputError, LinkError
 from sharerig.files.advice import plan_warnings
 from sharerig.files.injections import INJECTIONS
@@ -15,18 +14,20 @@ from sharerig.monitor.brake import Brake
 from sharerig.monitor.driver import Driver
 from sharerig.monitor.folder import Folder
 from sharerig.monitor.journal import Journal
+from sharerig.monitor.plan_run import PlanRun
 from sharerig.monitor.scope import Scope
 from sharerig.monitor.source import Command, Json, about_run, state_of
-from sharerig.monitor.station import PlanRun, Station
+from sharerig.monitor.station import Station
+from sharerig.monitor.target import Target
 
 
 class Live:
     """A `Source`. Whatever can be done outside the rig's thread is, such as reading a plan."""
 
-    def __init__(self, connect: Callable[[], Rig], port_name: str, folder: Folder) -> None:
-        self._port_name, self._folder = port_name, folder
+    def __init__(self, target: Target, folder: Folder) -> None:
+        self._target, self._folder = target, folder
         self._brake, self._journal = Brake(), Journal()
-        self._station = station = Station(connect, self._brake, self._journal)
+        self._station = station = Station(target, self._brake, self._journal)
         self._driver = Driver(station)
         self.commands: dict[str, Command] = {
             "arm": self._arm,
@@ -49,7 +50,7 @@ class Live:
     def about(self) -> Json:
         simulated = self._station.rig.bench is not None
         return about_run(self._station.display.info) | {
-            "port": self._port_name,
+            "port": self._target.name,
             "folder": str(self._folder.path),
             "injections": INJECTIONS if simulated else (),
         }
@@ -61,7 +62,7 @@ class Live:
             "lost": station.lost,
             "notice": self._journal.notice,
             "setpoint": station.setpoint,
-            "plan": run and _progress(run),
+            "plan": run and run.progress(),
             "recording": take and {"name": take.name, "seconds": rig.time_s - take.began_s},
             "pace": self._driver.pace if rig.bench else None,
             "damaged_from_board": rig.damaged_bytes,
@@ -107,7 +108,7 @@ class Live:
 
     def _preview(self, given: Arguments) -> Json:
         run = self._load(given)
-        return _progress(run) | {"warnings": plan_warnings(self._station.rig.file, run.plan)}
+        return run.progress() | {"warnings": plan_warnings(self._station.rig.file, run.plan)}
 
     async def _run(self, given: Arguments, stops: int) -> None:
         run = await asyncio.to_thread(self._load, given)
@@ -129,7 +130,3 @@ class Live:
         if not (text := arguments.text(given, "text").strip()):
             raise InputError("the note is empty")
         return self._do(self._station.note, text)
-
-
-def _progress(run: PlanRun) -> Json:
-    return {"name": run.name, "steps": run.steps, "total_s": run.total_s, "done_s": run.done_s}

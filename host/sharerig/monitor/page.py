@@ -122,7 +122,9 @@ class Page:
                 await self._socket.close()
                 return
             await self._send({"view": True} | view)
-            period_s = _VIEW_PERIOD_S if self._look.columns else _STATE_PERIOD_S
+            # A view costs more the longer its window, and moves no faster than a column at a time.
+            column_s = view["traces"]["column_s"] if "traces" in view else math.inf
+            period_s = min(max(column_s, _VIEW_PERIOD_S), _STATE_PERIOD_S)
             await asyncio.sleep(began_s + period_s - time.monotonic())
 
     def _view(self, now_s: float) -> Json:

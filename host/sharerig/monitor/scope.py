@@ -29,6 +29,8 @@ _FIGURES = (
 )
 _MARKED = ("step", "fault", "note")
 _TRAIL_TURNS = 64
+# Below this throw number the soil has landed long before its next release.
+_LATE_LANDING = 2.2
 
 
 class Scope:
@@ -94,12 +96,7 @@ class Scope:
         current = self._current(turns)
         return {
             "figures": {"speed_m_s": speed_m_s} | {name: _mean(current, name) for name in _FIGURES},
-            "crank": {
-                "force": force,
-                "curves": curves,
-                "release_deg": turns[-1]["release_angle_deg"] if turns else None,
-                "model_release_deg": self._map.release_angle_deg(turns[-1]) if turns else None,
-            },
+            "crank": {"force": force, "curves": curves} | self._release(turns),
             "regime": {
                 "vertical_throw_hz": self._map.vertical_throw_hz(speed_m_s),
                 "trail": [(turn["amplitude_mm"], turn["frequency_hz"]) for turn in turns],
@@ -113,6 +110,26 @@ class Scope:
                 "tick_max_us": health.get("tick_max_us") or None,
                 "jitter_max_us": health["jitter_max_us"] if health.get("tick_max_us") else None,
             },
+        }
+
+    def _release(self, turns: list[Row]) -> dict[str, Any]:
+        """The last turn's release angle, as measured and as computed. `no_release` says why not."""
+        if not turns:
+            return {"release_deg": None, "model_release_deg": None, "no_release": ""}
+        turn = turns[-1]
+        model_deg = self._map.release_angle_deg(turn)
+        if not math.isnan(turn["release_angle_deg"]):
+            why = ""
+        elif math.isnan(model_deg):
+            why = "no throw"
+        elif math.isnan(turn["peak_normal_force_n"]):
+            why = "not measured"
+        else:
+            why = "hidden by the landing" if turn["throw_number"] > _LATE_LANDING else "not seen"
+        return {
+            "release_deg": turn["release_angle_deg"],
+            "model_release_deg": model_deg,
+            "no_release": why,
         }
 
     def _whole_turns(self, new: Iterable[Row]) -> list[Row]:

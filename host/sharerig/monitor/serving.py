@@ -23,6 +23,7 @@ from sharerig.monitor.folder import Folder
 from sharerig.monitor.live import Live
 from sharerig.monitor.replay import Replay
 from sharerig.monitor.source import Source
+from sharerig.monitor.target import Target
 from sharerig.recording import Recording, open_recording
 
 FilePath = str | os.PathLike[str]
@@ -76,8 +77,7 @@ def monitor_rig(
     """Connect as `Rig` does. Plans and recordings are in `folder`. Port 0 is any free one."""
     file = rig if isinstance(rig, RigFile) else load_rig(rig)
     connect = partial(Rig, file, target, seed=seed, image=image, bare_board=bare_board)
-    port_name = target if isinstance(target, str) else ""
-    return Monitor(partial(Live, connect, port_name, Folder(folder)), port)
+    return Monitor(partial(Live, Target(target, connect), Folder(folder)), port)
 
 
 def replay_recording(recording: Recording | FilePath, *, port: int = 0) -> Monitor:

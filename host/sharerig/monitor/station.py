@@ -9,37 +9,19 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from sharerig.control.rig import Rig
 from sharerig.errors import InputError, LinkError, RigError, RigFaultError, SharerigError
 from sharerig.files.plan import Plan
 from sharerig.monitor.brake import Brake
 from sharerig.monitor.display import Display
 from sharerig.monitor.journal import Journal
+from sharerig.monitor.plan_run import DRIVEN, PlanRun
+from sharerig.monitor.target import Target
 from sharerig.recording import Event
 
-_DRIVEN = ("probing", "running")
-_RUN_DOWN_S = 20.0
-_STANDING_HZ = 0.01
-_STANDING_S = 0.3
 # For the firmware to see that a simulated fault's cause is gone, and to report it.
 _REPAIR_S = 0.25
 
 _log = logging.getLogger(__name__)
-
-
-@dataclass
-class PlanRun:
-    """Times are the rig's. The run lasts until the crank stands, for the sake of its recording."""
-
-    name: str
-    plan: Plan
-    steps: int
-    total_s: float
-    began_s: float = 0.0
-    done_s: float = 0.0
-    moved_s: float = 0.0
-    ended_s: float | None = None
-    cut_short: str = ""
 
 
 @dataclass(frozen=True)
@@ -53,14 +35,14 @@ class Take:
 class Station:
     """Other threads may read the attributes. While the link is `lost`, `rig` is a closed one."""
 
-    def __init__(self, connect: Callable[[], Rig], brake: Brake, journal: Journal) -> None:
+    def __init__(self, target: Target, brake: Brake, journal: Journal) -> None:
         self.lost: str | None = None
         self.setpoint: dict[str, Any] | None = None
         self.run: PlanRun | None = None
         self.take: Take | None = None
-        self._connect, self._brake, self._journal = connect, brake, journal
+        self._target, self._brake, self._journal = target, brake, journal
         self._braked = False
-        self.rig = connect()
+        self.rig = target.connect()
         self.display = Display(journal)
         self.display.watch(self.rig)
         self._disk = ThreadPoolExecutor(1, "disk")
@@ -68,13 +50,15 @@ class Station:
     def tend(self, seconds: float) -> None:
         """Let time pass, and act on what it brings."""
         if self.lost:
-            self._brake.take()
+            if self._brake.take() and self.rig.bench is None:
+                self._stop_unseen()
             return
         try:
             with self.guarded():
                 self._obey_brake()
                 self.rig.wait(seconds)
-                self._follow_run()
+                if self.run and self.run.follow(self.rig):
+                    self.finish()
         except (RigFaultError, LinkError):
             pass  # The state shows both.
         except RigError as error:
@@ -124,7 +108,7 @@ class Station:
         self.rig.check(run.plan)
         self.record(path, name, run.plan)
         self.run = run
-        run.began_s = self.rig.time_s
+        run.begin(self.rig)
         try:
             self._brake.refuse_if_pulled_since(stops)
             self._begin(run.plan)
@@ -132,7 +116,7 @@ class Station:
         except SharerigError as error:
             run.cut_short = str(error)
             raise
-        run.began_s = self.rig.time_s
+        run.begin(self.rig)
 
     def record(self, path: Path, name: str, plan: Plan | None = None) -> None:
         self._at_the_disk(lambda: self.rig.record(path, plan))
@@ -149,6 +133,9 @@ class Station:
             self._at_the_disk(lambda: self.rig.note(text))
         except OSError as error:
             self._brake.pull(f"the recording cannot be written ({error.strerror})", warn=True)
+            self._obey_brake()
+            with suppress(RigError):
+                self._finish_take("", quietly=True)
             raise RigError(f"the note could not be written: {error.strerror}") from None
         scope = self.display.scope
         scope.add_remarks((), [Event(scope.time_s, self.rig.status.step, "note", "", text)])
@@ -169,7 +156,7 @@ class Station:
 
     def reconnect(self) -> None:
         if self.lost:
-            self.rig = self._connect()
+            self.rig = self._target.connect()
             self.display.watch(self.rig)
             self.lost = self._journal.notice = None
             self._journal.add("operator", "Connected again")
@@ -201,7 +188,7 @@ class Station:
         self.display.verify(self.rig, plan)
 
     def _obey_brake(self) -> None:
-        driven = self.rig.status.state in _DRIVEN and not self._braked
+        driven = self.rig.status.state in DRIVEN and not self._braked
         pull = self._brake.take(by_hand=driven and self.run is None)
         if pull is None:
             return
@@ -213,19 +200,13 @@ class Station:
             if self.run:
                 self.run.cut_short = f"Stopped: {pull.reason}"
 
-    def _follow_run(self) -> None:
-        if (run := self.run) is None:
-            return
-        rig, now_s = self.rig, self.rig.time_s
-        if rig.status.state in _DRIVEN:
-            run.done_s = min(now_s - run.began_s, run.total_s)
-        turning = abs(rig.status.crank_frequency_hz) >= _STANDING_HZ
-        if rig.status.armed or (not rig.bench.plant.standing if rig.bench else turning):
-            run.moved_s = now_s
-        if not rig.status.armed:
-            run.ended_s = run.ended_s or now_s
-            if now_s - run.moved_s > _STANDING_S or now_s - run.ended_s > _RUN_DOWN_S:
-                self.finish()
+    def _stop_unseen(self) -> None:
+        try:
+            self._target.shout_disarm()
+            text = "The drive was told to switch off, but without a link nothing confirms it"
+        except SharerigError as error:
+            text = f"The stop could not be sent: {error}"
+        self._journal.announce("warning", f"{text}. If the crank turns, use the emergency stop")
 
     def _finish_take(self, cut_short: str, quietly: bool = False) -> None:
         take, run = self.take, self.run

@@ -46,7 +46,7 @@ export function drawBand(pen, traces, { low, high }, { colour, bridgeS }) {
  */
 export function drawGaps(pen, { gap, start_s, column_s }) {
   pen.context.fillStyle = GAP_COLOUR;
-  for (let first = gap.indexOf(1); first >= 0; ) {
+  for (let first = gap.indexOf(1); first >= 0;) {
     const found = gap.indexOf(0, first);
     const end = found < 0 ? gap.length : found;
     const [left, right] = [pen.x(start_s + first * column_s), pen.x(start_s + end * column_s)];

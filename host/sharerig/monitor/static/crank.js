@@ -1,7 +1,7 @@
 /** Force over crank angle for the last turns, with the release angle. */
 
 import { Choice, byId } from "./dom.js";
-import { count, fixed } from "./format.js";
+import { fixed } from "./format.js";
 import { COLOURS } from "./pen.js";
 import { Plot, showLegend } from "./plot.js";
 
@@ -44,15 +44,23 @@ export class CrankPlot {
     const curves = this.resolved ? crank.curves : [];
     this.#crank = { ...crank, curves };
     this.#plot.x = [0, 360];
-    this.#plot.fit(curves.map((curve) => curve.force_n), 50);
+    this.#plot.fit(
+      curves.map((curve) => curve.force_n),
+      50,
+    );
     this.#plot.redraw();
-    const angle = (/** @type {number | null} */ deg) => (deg === null ? "none" : `${fixed(deg, 1)}°`);
+    /** @type {import("./plot.js").Key[]} */
     const keys = [
       { label: "last turn", colour: this.#colour },
-      { label: `${count(curves.length - 1, "turn")} before`, colour: EARLIER },
-      { label: `release ${angle(crank.release_deg)}`, colour: COLOURS.orange },
-      { label: `computed ${angle(crank.model_release_deg)}`, colour: COLOURS.ink, shape: "dashed" },
+      { label: `${curves.length - 1} before`, colour: EARLIER },
     ];
+    if (crank.release_deg !== null) {
+      keys.push({ label: `release ${fixed(crank.release_deg, 1)}°`, colour: COLOURS.ink });
+    }
+    if (crank.model_release_deg !== null) {
+      const label = `computed ${fixed(crank.model_release_deg, 1)}°`;
+      keys.push({ label, colour: COLOURS.red, shape: "dashed" });
+    }
     showLegend(byId("crank-legend"), curves.length ? keys : []);
   }
 
@@ -74,11 +82,13 @@ export class CrankPlot {
       pen.line(curve.angle_deg, curve.force_n, stroke);
     }
     if (crank.release_deg !== null) {
-      pen.upright(crank.release_deg, { colour: COLOURS.orange, width: 2 });
-      pen.text("release", crank.release_deg, top, { colour: COLOURS.orange });
+      pen.upright(crank.release_deg, { colour: COLOURS.ink });
+      pen.text("release", crank.release_deg, top, { colour: COLOURS.ink });
+    } else {
+      pen.text(`Release: ${crank.no_release}`, 360, top, { align: "right" });
     }
     if (crank.model_release_deg !== null) {
-      pen.upright(crank.model_release_deg, { colour: COLOURS.ink, width: 1, dashed: true });
+      pen.upright(crank.model_release_deg, { colour: COLOURS.red, width: 1, dashed: true });
     }
   }
 }

@@ -16,7 +16,10 @@ const MODES = {
     hint: "The frequency for links set to suit the speed.",
     uses: ["amplitude_mm", "throw_number"],
   },
-  manual: { hint: "The speed has no say in the frequency.", uses: ["frequency_hz", "amplitude_mm"] },
+  manual: {
+    hint: "The speed has no say in the frequency.",
+    uses: ["frequency_hz", "amplitude_mm"],
+  },
 };
 
 export class HandControls {
@@ -106,7 +109,8 @@ export class HandControls {
     write("mode-hint", MODES[String(setpoint.mode)]?.hint ?? "");
     for (const field of this.#fields) {
       const [typed, held = ""] = [setpoint[field.name], this.#held?.[field.name]];
-      const same = typed === held || (typed !== "" && Number(`${typed}`.replace(",", ".")) === held);
+      const same =
+        typed === held || (typed !== "" && Number(`${typed}`.replace(",", ".")) === held);
       field.classList.toggle("unsent", this.#driving && !same);
       if (field.parentElement) field.parentElement.hidden = typed === undefined;
     }

@@ -171,7 +171,9 @@ function alarmOf(about, { lost, fault, standing_fault, plots_failed, status }) {
   let cause = "";
   if (fault && standing_fault) {
     const same = standing_fault.code === fault.code;
-    cause = same ? " Its cause is still there." : ` The cause of ${standing_fault.name} is there too.`;
+    cause = same
+      ? " Its cause is still there."
+      : ` The cause of ${standing_fault.name} is there too.`;
   }
   const offered = !about.replay && status !== "stopping" && (fault || simulated);
   return {

@@ -85,7 +85,7 @@ function draw() {
   if (traces) strips.show(traces);
   if (events) showEvents(events, (atS) => player.seek(atS));
   if (!readings || !about || !state) return;
-  showFigures(readings.figures);
+  showFigures(readings);
   showVerification(state.verification);
   showLink(about, state, readings.link);
   if (strips.held) return;

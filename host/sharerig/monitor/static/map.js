@@ -6,7 +6,7 @@ import { COLOURS } from "./pen.js";
 import { Plot, showLegend } from "./plot.js";
 
 const SHADE = "rgba(86, 96, 108, 0.11)";
-const TRAIL = "rgba(213, 94, 0, 0.3)";
+const TRAIL = "rgba(86, 96, 108, 0.3)";
 const { blue, orange, green, red } = COLOURS;
 
 export class RegimeMap {
@@ -31,12 +31,11 @@ export class RegimeMap {
     this.#plot.redraw();
     const { figures, regime } = readings;
     write("map-remark", regime.vertical_throw_hz ? `at ${fixed(figures.speed_m_s, 2)} m/s` : "");
-    const resonance = `spring's resonance ${fixed(figures.resonance_hz, 1)} Hz`;
     showLegend(byId("map-legend"), [
       { label: "now", colour: orange, shape: "dot" },
       { label: "vertical throw", colour: blue },
-      { label: "rig's limits", colour: red },
-      ...(figures.resonance_hz ? [{ label: resonance, colour: green, shape: "dashed" }] : []),
+      { label: "limits", colour: red },
+      ...(figures.resonance_hz ? [{ label: "resonance", colour: green, shape: "dashed" }] : []),
     ]);
   }
 
@@ -49,7 +48,7 @@ export class RegimeMap {
     const outline = [...map.amplitude_mm, right, left];
     pen.area(outline, [...map.lift_off_hz, 0, 0], SHADE);
     pen.area(outline, [...map.long_flight_hz.map((hz) => Math.min(hz, top)), top, top], SHADE);
-    pen.text("no throw", left, 0.12 * top);
+    pen.text("no throw", 0.75 * left + 0.25 * right, 0.2 * top);
     if ((map.long_flight_hz.at(-1) ?? top) < 0.88 * top) {
       pen.text("flight outlasts a turn", right, top, { align: "right" });
     }

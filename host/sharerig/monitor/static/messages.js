@@ -90,6 +90,7 @@
  * @property {{angle_deg: Float32Array, force_n: Float32Array}[]} curves
  * @property {number | null} release_deg
  * @property {number | null} model_release_deg
+ * @property {string} no_release why no release was measured, if none was
  */
 
 /**

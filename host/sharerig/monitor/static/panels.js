@@ -22,14 +22,17 @@ const EVENT_TONES = { fault: "fail", warning: "warn", gap: "warn", done: "pass",
 // A jump to an event shows what followed it too.
 const AFTER_EVENT_S = 1;
 
-/** @param {Readings["figures"]} figures */
-export function showFigures(figures) {
+/** @param {Readings} readings */
+export function showFigures({ figures, crank }) {
   fill(byId("figures"), FIGURES, ([key, label, unit]) => {
-    const value = make("span", "");
-    value.id = key;
-    return make("div", "", make("dt", "", label), make("dd", "", value, make("small", "", unit)));
+    const [value, remark] = [make("span", ""), make("small", "", unit)];
+    [value.id, remark.id] = [key, `${key}-unit`];
+    return make("div", "", make("dt", "", label), make("dd", "", value, remark));
   });
   for (const [key, , , digits] of FIGURES) write(key, fixed(figures[key], digits));
+  const missing = figures.frequency_hz !== null && figures.release_angle_deg === null;
+  const hidden = crank.no_release.startsWith("hidden") ? "hidden" : crank.no_release;
+  write("release_angle_deg-unit", missing ? hidden : "°");
 }
 
 /** @param {State["verification"]} verification */
@@ -40,7 +43,8 @@ export function showVerification({ remark, verdict }) {
   write("verdict-remark", verdict ? `${remark}: ${count(verdict.turns, "turn")}` : remark);
   if (failed.length) write("verdict", `${failed.length} failed`, "mark fail");
   else if (verdict?.passed) write("verdict", `${passed.length} passed`, "mark pass");
-  else write("verdict", verdict ? "no turn yet" : "", "mark idle");
+  else write("verdict", "no data yet", "mark idle");
+  mirror("verdict");
 
   // Of those that passed, the checks of the physics say more than the counts of nothing.
   const rows = [
@@ -53,7 +57,8 @@ export function showVerification({ remark, verdict }) {
     return { title, passed, advice, worst: brief(worst), limit: brief(limit) + suffix };
   });
   fill(byId("checks"), rows, ({ title, passed, advice, worst, limit }) => {
-    const [tone, word] = passed === null ? ["idle", "no data"] : passed ? ["pass", "ok"] : ["fail", "failed"];
+    const [tone, word] =
+      passed === null ? ["idle", "no data"] : passed ? ["pass", "ok"] : ["fail", "failed"];
     return make(
       "tr",
       tone,
@@ -90,6 +95,15 @@ export function showLink(about, state, link) {
   if (state.lost) write("link-mark", "lost", "mark fail");
   else if (rows.some((row) => row[2])) write("link-mark", "had errors", "mark warn");
   else write("link-mark", "clean", "mark pass");
+  mirror("link-mark");
+}
+
+/**
+ * Repeat a panel's mark beside the key figures, for screens on which the panel is out of sight.
+ * @param {string} id
+ */
+function mirror(id) {
+  write(`${id}-above`, byId(id).textContent ?? "", byId(id).className);
 }
 
 /**

@@ -85,17 +85,22 @@ export class Pen {
   }
 
   /**
-   * The text hangs below the point, a little to its side.
+   * The text hangs below the point, a little to its side. Left-aligned, it can be `backed` in white.
    * @param {string} text
    * @param {number} x
    * @param {number} y
-   * @param {{colour?: string, align?: "left" | "center" | "right"}} [style]
+   * @param {{colour?: string, align?: "left" | "center" | "right", backed?: boolean}} [style]
    */
-  text(text, x, y, { colour = COLOURS.grey, align = "left" } = {}) {
+  text(text, x, y, { colour = COLOURS.grey, align = "left", backed = false } = {}) {
     const { context, pixel } = this;
     context.font = `${11 * pixel}px ${FONT}`;
     context.textAlign = align;
     context.textBaseline = "top";
+    if (backed) {
+      context.fillStyle = "#fff";
+      const width = context.measureText(text).width + 6 * pixel;
+      context.fillRect(this.x(x) + pixel, this.y(y), width, 15 * pixel);
+    }
     context.fillStyle = colour;
     const aside = { left: 4, center: 0, right: -4 }[align];
     context.fillText(text, this.x(x) + aside * pixel, this.y(y) + 3 * pixel);

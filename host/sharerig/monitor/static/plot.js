@@ -14,7 +14,7 @@ export class Plot {
   /** @type {Range} */
   x = [0, 1];
   /** @type {Range} */
-  y = [0, 1];
+  y = [0, 1e-6];
 
   /**
    * @param {HTMLElement} element
@@ -52,7 +52,7 @@ export class Plot {
         scales: { x: { time: false, range: () => this.x }, y: { range: () => this.y } },
         axes: [
           { ...axis, size: 20, space: 50, ...xAxis },
-          { ...axis, size: 50, space: 18, ...yAxis },
+          { ...axis, size: 50, space: 13, ...yAxis },
         ],
         series: [{}, { paths: () => null, points: { show: false } }],
         hooks: {

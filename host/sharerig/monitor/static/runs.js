@@ -60,7 +60,10 @@ export class RunControls {
       bar.setAttribute("value", String(plan.done_s / plan.total_s));
       if (select("plan").value !== plan.name) select("plan").value = plan.name;
       const time = `${duration(plan.done_s)} of ${duration(plan.total_s)}`;
-      write("plan-summary", armed ? `${time}. It goes on without this page.` : "Recording the run-down.");
+      write(
+        "plan-summary",
+        armed ? `${time}. It goes on without this page.` : "Recording the run-down.",
+      );
     } else {
       write("plan-summary", this.#summary);
     }
@@ -69,7 +72,7 @@ export class RunControls {
     input("record-file").disabled = this.#recording;
     input("record-file").placeholder = recording?.name ?? "File (optional)";
     button("add-note").disabled = !usable || !recording;
-    input("note").placeholder = recording ? "What you see" : "Notes need a recording";
+    input("note").placeholder = recording ? "What you see" : "Record first";
     button("inject").disabled = !usable;
   }
 
@@ -93,7 +96,11 @@ export class RunControls {
   async #listPlans() {
     const names = /** @type {string[]} */ (await this.#connection.ask("plans"));
     const chosen = select("plan").value;
-    fill(select("plan"), names.length ? names : [""], (name) => new Option(name || "No plan", name));
+    fill(
+      select("plan"),
+      names.length ? names : [""],
+      (name) => new Option(name || "No plan", name),
+    );
     if (names.includes(chosen)) select("plan").value = chosen;
     await this.#preview();
   }

@@ -17,7 +17,13 @@ const { blue, orange, green, sky, grey, red } = COLOURS;
  * @type {Kind[]}
  */
 const KINDS = [
-  { title: "Speed", unit: "m/s", digits: 3, span: 0.5, lines: [{ band: "speed_m_s", colour: blue }] },
+  {
+    title: "Speed",
+    unit: "m/s",
+    digits: 3,
+    span: 0.5,
+    lines: [{ band: "speed_m_s", colour: blue }],
+  },
   {
     title: "Frequency",
     unit: "Hz",
@@ -38,7 +44,13 @@ const KINDS = [
       { band: "turn_phase_error_deg", colour: blue, label: "mean of the turn" },
     ],
   },
-  { title: "Amplitude", unit: "mm", digits: 2, span: 4, lines: [{ band: "amplitude_mm", colour: blue }] },
+  {
+    title: "Amplitude",
+    unit: "mm",
+    digits: 2,
+    span: 4,
+    lines: [{ band: "amplitude_mm", colour: blue }],
+  },
   {
     title: "Forces",
     unit: "N",
@@ -117,7 +129,9 @@ class Strip {
     this.kind = kind;
     this.about = about;
     this.first = first;
-    const keys = kind.lines.flatMap(({ label, colour }) => (label ? legendKey({ label, colour }) : []));
+    const keys = kind.lines.flatMap(({ label, colour }) =>
+      label ? legendKey({ label, colour }) : [],
+    );
     const title = make("span", "", make("b", "", kind.title), `, ${kind.unit}`);
     const area = make("div", "plot");
     const tall = kind.lines.some(({ cell }) => cell) ? " tall" : "";
@@ -125,7 +139,10 @@ class Strip {
     byId("strips").append(make("div", `strip${tall}`, legend, area));
     this.plot = new Plot(area, (pen) => this.#paint(pen), {
       xAxis: last
-        ? { space: 60, values: (_, ticks) => ticks.map((s) => `${+s.toFixed(2)} s`.replace("-", "−")) }
+        ? {
+            space: 60,
+            values: (_, ticks) => ticks.map((s) => `${+s.toFixed(2)} s`.replace("-", "−")),
+          }
         : { space: 60, size: 0, values: () => [] },
       hover: (x) => this.#read(x),
     });
@@ -146,7 +163,10 @@ class Strip {
     };
     const bands = this.kind.lines.flatMap(({ band }) => traces.bands[band] ?? []);
     this.plot.x = [endS - windowS, endS];
-    this.plot.fit(bands.flatMap(({ low, high }) => [low, high]), this.kind.span);
+    this.plot.fit(
+      bands.flatMap(({ low, high }) => [low, high]),
+      this.kind.span,
+    );
     this.plot.redraw();
   }
 
@@ -160,14 +180,11 @@ class Strip {
       const values = traces.bands[band];
       if (values) drawBand(pen, traces, values, { colour, bridgeS });
     }
-    let freePx = 0;
     for (const { time_s, kind, name } of traces.marks) {
       const colour = kind === "fault" ? red : grey;
       pen.upright(time_s, { colour, width: 1, dashed: true });
-      if (!this.first || pen.x(time_s) < freePx) continue;
       const label = { step: `step ${name}`, fault: name }[kind] ?? kind;
-      pen.text(label, time_s, this.plot.y[1], { colour });
-      freePx = pen.x(time_s) + pen.context.measureText(label).width + 6 * pen.pixel;
+      if (this.first) pen.text(label, time_s, this.plot.y[1], { colour, backed: true });
     }
   }
 
@@ -182,7 +199,9 @@ class Strip {
     const at = Math.floor((timeS - traces.start_s) / traces.column_s);
     const texts = this.kind.lines.map(({ band }) => {
       const values = traces.bands[band];
-      const [low, high] = [values?.low[at], values?.high[at]].map((v) => fixed(v, this.kind.digits));
+      const [low, high] = [values?.low[at], values?.high[at]].map((v) =>
+        fixed(v, this.kind.digits),
+      );
       return low === high ? low : `${low} to ${high}`;
     });
     write(this.#reading, texts.join("  |  "), "reading");
