@@ -39,6 +39,10 @@ _REASONS = {
     "queue_full": "its queue of setpoints is full",
     "failed": "the firmware raised an exception",
 }
+_STILL_RUNNING = (
+    "the rig is still running, for another program or alone. "
+    "Stop it there, wait for its plan to end, or press the emergency stop"
+)
 
 
 class RefusedError(RigError):
@@ -129,8 +133,10 @@ class Session:
         while True:
             try:
                 return self._ask("a connection", _HELLO)
-            except RefusedError:
+            except RefusedError as refusal:
                 if self.channel.listened_s > deadline_s:
+                    if refusal.result == "armed":
+                        raise RefusedError(_STILL_RUNNING, refusal.result) from None
                     raise
             pause_until_s = self.channel.listened_s + _REPEAT_S
             while self.channel.listened_s < pause_until_s:
