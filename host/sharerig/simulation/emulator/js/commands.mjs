@@ -8,6 +8,7 @@ import { Meter } from './meter.mjs';
 import { Pico } from './pico.mjs';
 import { Rig } from './rig.mjs';
 import { Saboteur } from './saboteur.mjs';
+import * as storage from './storage.mjs';
 
 /**
  * @typedef {object} Setup
@@ -34,8 +35,8 @@ export class Commands {
   }
 
   attach() {
-    const { cpu, mcu } = this.pico.chip;
-    const memory = new Memory(mcu);
+    const { cpu } = this.pico.chip;
+    const memory = new Memory();
     const saboteur = new Saboteur(cpu, memory);
     cpu.observers.push(saboteur);
     return { memory, saboteur, landmark: 0, meter: /** @type {Meter | null} */ (null) };
@@ -137,6 +138,6 @@ export class Commands {
   }
 
   read_flash() {
-    return { flash: Buffer.from(this.pico.flash).toString('base64') };
+    return { flash: Buffer.from(storage.flash).toString('base64') };
   }
 }

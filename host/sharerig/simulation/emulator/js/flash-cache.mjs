@@ -1,11 +1,11 @@
 // The RP2040's cache in front of the flash: 16 KiB, two ways, lines of 8 bytes.
 
 const SETS = 1024;
+// Of each set, the line used last and then the other one.
+const lines = new Int32Array(2 * SETS).fill(-1);
 
 export class FlashCache {
   constructor() {
-    /** Of each set, the line used last and then the other one. */
-    this.lines = new Int32Array(2 * SETS).fill(-1);
     this.misses = 0;
     this.missCycles = 0;
   }
@@ -15,7 +15,6 @@ export class FlashCache {
    * @returns {number} The cycles that the access waits.
    */
   touch(address) {
-    const lines = this.lines;
     const line = address >> 3;
     const newer = (line & (SETS - 1)) << 1;
     if (lines[newer] === line) return 0;
@@ -28,6 +27,6 @@ export class FlashCache {
   }
 
   flush() {
-    this.lines.fill(-1);
+    lines.fill(-1);
   }
 }

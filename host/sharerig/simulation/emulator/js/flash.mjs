@@ -1,7 +1,6 @@
 // The flash chip, which keeps its contents through a reset. rp2040js cannot write to it, so the
 // boot ROM's routines for that are replaced by breakpoints.
 
-export const FLASH_BYTES = 0x200000;
 const SECTOR_BYTES = 4096, PAGE_BYTES = 256;
 // Typical of the Pico's W25Q16JV.
 const ERASE_US = 45_000, PROGRAM_US = 400;

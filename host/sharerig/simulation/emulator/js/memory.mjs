@@ -1,8 +1,7 @@
 // Reads MicroPython's objects from outside, by their layout in versions 1.25 to 1.28. No symbols
 // are needed, so it works with any image.
 
-import { FLASH_BYTES } from './flash.mjs';
-import { FLASH, RAM } from './thumb.mjs';
+import { FLASH, FLASH_BYTES, RAM, flash, ram } from './storage.mjs';
 
 const QSTR_TAG = 2;
 // Byte offsets in a pool of interned strings, a function, a module's context and a dictionary.
@@ -12,11 +11,9 @@ const CONTEXT_GLOBALS = 4;
 const DICTIONARY = { capacity: 8, table: 12 };
 
 export class Memory {
-  /** @param {import('rp2040js').RP2040} mcu */
-  constructor(mcu) {
-    this.mcu = mcu;
-    this.ram = Buffer.from(mcu.sram.buffer);
-    this.flash = Buffer.from(mcu.flash.buffer);
+  constructor() {
+    this.ram = Buffer.from(ram.buffer);
+    this.flash = Buffer.from(flash.buffer);
   }
 
   /** @param {number} address */

@@ -5,11 +5,11 @@ import { RP2040 } from 'rp2040js';
 import { CYCLES_PER_US, Clock, Uptime } from './clock.mjs';
 import { Cpu } from './cpu.mjs';
 import { FlashCache } from './flash-cache.mjs';
-import { FLASH_BYTES, isFlashWrite, patchedRom, writeFlash } from './flash.mjs';
+import { isFlashWrite, patchedRom, writeFlash } from './flash.mjs';
 import { Pins, Source } from './pins.mjs';
 import { Pio } from './pio.mjs';
 import { Pwm } from './pwm.mjs';
-import { FLASH } from './thumb.mjs';
+import { FLASH, flash, lendStorage, rom } from './storage.mjs';
 import { Usb } from './usb.mjs';
 
 // Keys of rp2040js's table of peripherals.
@@ -42,16 +42,15 @@ function afterWrite(peripheral, then) {
 class Chip {
   /**
    * @param {Pico} pico
-   * @param {Uint8Array} flash
    * @param {number} resetReason The watchdog's register.
    */
-  constructor(pico, flash, resetReason) {
+  constructor(pico, resetReason) {
     const { pins, clock } = pico;
     this.uptime = new Uptime(clock, pico.timerStartUs);
     const mcu = (this.mcu = new RP2040(this.uptime));
     mcu.logger = { debug() {}, info() {}, warn() {}, error: (_, message) => pico.complain(message) };
-    mcu.loadBootrom(pico.rom);
-    mcu.flash.set(flash);
+    lendStorage(mcu);
+    mcu.core.reset();
     mcu.core.PC = FLASH;
     mcu.onBreak = (code) => pico.breakpoint(code);
     this.cpu = new Cpu(mcu, clock, pico.cache);
@@ -90,12 +89,13 @@ class Chip {
 
 export class Pico {
   /**
-   * @param {Buffer} rom
-   * @param {Uint8Array} flash
+   * @param {Buffer} romImage
+   * @param {Uint8Array} flashImage
    * @param {number} timerStartUs
    */
-  constructor(rom, flash, timerStartUs) {
-    this.rom = patchedRom(rom);
+  constructor(romImage, flashImage, timerStartUs) {
+    rom.set(patchedRom(romImage));
+    flash.set(flashImage);
     this.timerStartUs = timerStartUs;
     this.clock = new Clock();
     this.pins = new Pins(this.clock);
@@ -110,11 +110,7 @@ export class Pico {
     /** @type {Set<string>} What real hardware would not have put up with. */
     this.complaints = new Set();
     this.onBoot = () => {};
-    this.chip = new Chip(this, flash, 0);
-  }
-
-  get flash() {
-    return this.chip.mcu.flash.subarray(0, FLASH_BYTES);
+    this.chip = new Chip(this, 0);
   }
 
   get portOpen() {
@@ -178,7 +174,7 @@ export class Pico {
     this.chip.cpu.ended = false;
     if (!this.powered) return;
     this.boots++;
-    this.chip = new Chip(this, this.flash, this.chip.resetReason);
+    this.chip = new Chip(this, this.chip.resetReason);
     this.onBoot();
   }
 }

@@ -2,11 +2,13 @@
 // It stops in front of any other one, which is left to rp2040js. Cycles are those of the
 // Cortex-M0+ Technical Reference Manual, with the RP2040's one-cycle multiplier.
 
-export const FLASH = 0x10000000;
-export const RAM = 0x20000000;
-const FLASH_BYTES = 0x200000;
-const RAM_BYTES = 264 * 1024;
-const ROM_BYTES = 0x4000;
+import * as storage from './storage.mjs';
+
+const { FLASH, FLASH_BYTES, RAM, RAM_BYTES, ROM_BYTES, ram: ram8 } = storage;
+const r = new Int32Array(storage.registers.buffer);
+const ram16 = new Uint16Array(ram8.buffer), ram32 = new Int32Array(ram8.buffer);
+const flash16 = new Uint16Array(storage.flash.buffer), flash32 = new Int32Array(storage.flash.buffer);
+const rom16 = new Uint16Array(storage.rom.buffer), rom32 = new Int32Array(storage.rom.buffer);
 // Below these buffers lie the endpoints' control words, which the USB controller must see.
 const USB_RAM = 0x50100000;
 const USB_BUFFERS = 0x100;
@@ -48,14 +50,6 @@ export class Thumb {
   constructor(mcu, cache) {
     this.core = mcu.core;
     this.cache = cache;
-    this.registers = new Int32Array(mcu.core.registers.buffer);
-    this.ram8 = mcu.sram;
-    this.ram16 = new Uint16Array(mcu.sram.buffer);
-    this.ram32 = new Int32Array(mcu.sram.buffer);
-    this.flash16 = new Uint16Array(mcu.flash.buffer);
-    this.flash32 = new Int32Array(mcu.flash.buffer);
-    this.rom16 = new Uint16Array(mcu.bootrom.buffer);
-    this.rom32 = new Int32Array(mcu.bootrom.buffer);
     this.usb8 = mcu.usbDPRAM;
     this.stop = Stop.BUDGET;
     /** Stop after each call through a register. */
@@ -69,7 +63,8 @@ export class Thumb {
    * @returns {number} The cycles taken.
    */
   run(budget) {
-    const { core, cache, registers: r, ram8, ram16, ram32, flash16, flash32 } = this;
+    const { core, cache } = this;
+    budget |= 0;
     let pc = r[15] & ~1;
     let nz = core.Z ? 0 : core.N ? -1 : 1;
     let c = core.C ? 1 : 0;
@@ -85,11 +80,11 @@ export class Thumb {
       } else if (pc >= FLASH) {
         if (pc >> 3 !== fetchedLine) {
           fetchedLine = pc >> 3;
-          cycles += cache.touch(pc);
+          cycles = (cycles + cache.touch(pc)) | 0;
         }
         op = flash16[(pc - FLASH) >> 1];
       } else {
-        op = this.rom16[pc >> 1];
+        op = rom16[pc >> 1];
       }
       let next = (pc + 2) | 0;
 
@@ -299,10 +294,10 @@ export class Thumb {
           if (inRam) {
             word = ram32[offset >> 2];
           } else if ((address - FLASH) >>> 0 < FLASH_BYTES) {
-            cycles += cache.touch(address);
+            cycles = (cycles + cache.touch(address)) | 0;
             word = flash32[(address - FLASH) >> 2];
           } else if (address >>> 0 < ROM_BYTES) {
-            word = this.rom32[address >> 2];
+            word = rom32[address >> 2];
           } else {
             break other;
           }
