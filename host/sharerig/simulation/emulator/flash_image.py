@@ -73,7 +73,7 @@ def _littlefs(flash: bytes) -> tuple[LittleFS, UserContext, slice]:
         block_count=len(memory.buffer) // _BLOCK_BYTES,
         read_size=_PAGE_BYTES,
         prog_size=_PAGE_BYTES,
-        cache_size=_PAGE_BYTES,
+        cache_size=4 * _PAGE_BYTES,
     )
     return files, memory, drive
 
