@@ -62,7 +62,9 @@ def test_tangent(fixed, tables):
 
 def test_log2(fixed, tables):
     for value in spread(8, 1, 2**31 - 1):
-        assert fixed.log2(tables, value, 20) / 2**22 == pytest.approx(math.log2(value) - 20, abs=4e-6)
+        assert fixed.log2(tables, value, 20) / 2**22 == pytest.approx(
+            math.log2(value) - 20, abs=4e-6
+        )
 
 
 def test_exp2_saturates_and_never_wraps(fixed, tables):

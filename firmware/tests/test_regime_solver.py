@@ -49,7 +49,9 @@ def test_sweep(checked, tables, mode):
         assert found.overflow == (exact.amplitude_m >= 4.096), point
         assert found.frequency_hz_q20 / 2**20 == pytest.approx(exact.frequency_hz, rel=3e-5), point
         if not found.overflow:
-            assert found.amplitude_mm_q18 / 2**18 == pytest.approx(exact.amplitude_m * 1e3, rel=6e-5)
+            assert found.amplitude_mm_q18 / 2**18 == pytest.approx(
+                exact.amplitude_m * 1e3, rel=6e-5
+            )
         assert found.throw_number_q20 / 2**20 == pytest.approx(exact.throw_number, rel=6e-5), point
         throw_rad = found.throw_angle_turn_q30 / 2**30 * math.tau
         assert abs(math.degrees(throw_rad - exact.throw_angle_rad)) < 0.002, point
@@ -82,7 +84,9 @@ def test_a_result_too_large_is_flagged_and_saturates(checked, tables):
 
 def test_nothing_wraps_at_any_setpoint_that_the_firmware_accepts(checked, tables):
     ends = ((2**-24, 8), (2**-18, 100), (0, 45), (1, 40), (1.016, 10))
-    for mode, point in itertools.product(("design", "frequency", "stroke"), itertools.product(*ends)):
+    for mode, point in itertools.product(
+        ("design", "frequency", "stroke"), itertools.product(*ends)
+    ):
         found = solved(checked, tables, mode, *point)
         assert 0 <= found.frequency_hz_q20 < 2**30
         assert 0 <= found.amplitude_mm_q18 < 2**30

@@ -43,25 +43,35 @@ class Port:
     def receive(self) -> bool:
         """Read until `state.receiver` holds the next good frame; False if there is none yet."""
         state: State = self._state
+        while not (state.receiver.length and _take(state, self._buffer, 0)):
+            if not self._read():
+                stale = state.receiver.length and self._budget and self._quiet_us >= _STALE_US
+                return bool(stale and _take(state, self._buffer, 1))
+        return True
+
+    def _read(self) -> int:
+        """Add what has come to the buffer, and return how many bytes that was."""
+        state: State = self._state
         buffer = self._buffer
-        receiver = state.receiver
-        while not (receiver.length and _take(state, buffer, 0)):
-            if not self._budget:
-                return False
-            byte = self._board.read_byte()
+        board = self._board
+        start = at = state.receiver.length
+        end = min(start + self._budget, RECEIVE_BYTES)
+        while at < end:
+            byte = board.read_byte()
             if byte < 0:
-                stale = receiver.length and self._quiet_us >= _STALE_US
-                return bool(stale and _take(state, buffer, 1))
+                break
+            buffer[at] = byte
+            at += 1
             if byte == _CTRL_C and self._after_return:
                 # What follows is for the REPL: leave it unread.
                 self.break_in = True
-                self._budget = 1
+                self._budget = at - start
+                end = at
             self._after_return = byte == _RETURN and self._quiet_us >= _BREAK_IN_QUIET_US
             self._quiet_us = 0
-            self._budget -= 1
-            buffer[receiver.length] = byte
-            receiver.length += 1
-        return True
+        self._budget -= at - start
+        state.receiver.length = at
+        return at - start
 
     def flush(self) -> bool:
         """Hand the board what it will take now. True if nothing is left."""
