@@ -1,14 +1,11 @@
 """Every regime that the firmware solved in fixed point, against the float model."""
 
-import math
-
 import numpy as np
 
-from sharerig.errors import InputError
-from sharerig.models import regime as model
 from sharerig.recording import RunInfo
-from sharerig.recording.rows import Rows
+from sharerig.recording.rows import Array, Rows
 from sharerig.verify.motion import unit_throw_number
+from sharerig.verify.regime_arrays import solve_all
 from sharerig.verify.tally import Criterion, Floats, Observer, Tally, largest
 from sharerig.verify.verdict import Check
 
@@ -16,7 +13,7 @@ _FIRMWARE = (
     "The firmware's arithmetic is wrong. Flash it again, and report it if that does not help"
 )
 _NEEDS = "a rig that ran above its minimum speed"
-# The first two are the solver's promise.
+# The limits are the solver's promise.
 REGIME = Criterion(
     "regime", "Fixed-point frequency, amplitude and throw number", 100.0, "ppm", _FIRMWARE, _NEEDS
 )
@@ -28,17 +25,13 @@ TARGET = Criterion(
 )
 
 _SOLVED = ("frequency_hz", "amplitude_mm", "throw_number")
-_GIVEN = ("mode", "speed_m_s", "share_angle_deg", "throw_angle_deg", *_SOLVED)
+_GIVEN = ("speed_m_s", "share_angle_deg", "throw_angle_deg", *_SOLVED)
 _LARGEST_WORD = 2**30 - 1
 
 
 class RegimeChecks:
     def __init__(self, info: RunInfo, observe: Observer | None) -> None:
         self._table, self._rig = info.table, info.rig
-        self._modes = {
-            info.table.code("mode", name): name
-            for name in ("design", "frequency", "stroke", "manual")
-        }
         self._tallies = [Tally(criterion, observe) for criterion in (REGIME, ANGLES, TARGET)]
 
     def checks(self) -> list[Check]:
@@ -48,61 +41,32 @@ class RegimeChecks:
         if not regimes.size:
             return
         solved = regimes["solved"] != 0
-        exact = np.full((regimes.size, 4), np.nan)
-        exact[solved] = self._solve_all(np.column_stack([regimes[key] for key in _GIVEN])[solved])
+        throw_deg, *exact = self._solve(regimes, solved)
         values, angles, targets = self._tallies
-        errors = [_error_ppm(regimes, name, exact[:, index]) for index, name in enumerate(_SOLVED)]
+        errors = [_error_ppm(regimes, *pair) for pair in zip(_SOLVED, exact, strict=True)]
         values.add(regimes["time_s"], largest(*errors))
-        share_deg = np.where(solved, regimes["share_angle_deg"], np.nan)
-        angles.add(
-            regimes["time_s"],
-            largest(
-                regimes["throw_angle_deg"] - exact[:, 3],
-                share_deg - self._rig.share.share_angle_deg,
-            ),
-        )
+        share_deg = np.where(solved, self._rig.share.share_angle_deg, np.nan)
+        errors = [regimes["throw_angle_deg"] - throw_deg, regimes["share_angle_deg"] - share_deg]
+        angles.add(regimes["time_s"], largest(*errors))
         targets.add(regimes["time_s"], self._target_errors_ppm(regimes, solved))
 
-    def _solve_all(self, given: Floats) -> Floats:
-        """At a steady speed the same regime comes a hundred times a second: solve it once."""
-        changed = np.any(np.diff(given, axis=0, prepend=np.nan) != 0, axis=1)
-        solutions = np.array([self._solve(*row) for row in given[changed].tolist()]).reshape(-1, 4)
-        exact: Floats = solutions[np.cumsum(changed) - 1]
-        return exact
+    def _solve(self, regimes: Rows, solved: Array) -> Floats:
+        """Throw angle, frequency, amplitude and throw number, or NaN where none was solved."""
+        exact = np.full((4, regimes.size), np.nan)
+        for mode in ("design", "frequency", "stroke", "manual"):
+            rows = solved & (regimes["mode"] == self._table.code("mode", mode))
+            if not rows.any():
+                continue
+            speed, share, throw, hz, mm, number = (regimes[name][rows] for name in _GIVEN)
+            given = speed, np.radians(share), np.radians(throw), hz, mm / 1000, number
+            throw_rad, hz, amplitude_m, number = solve_all(mode, *given)
+            built_deg = np.full(len(hz), self._rig.share.throw_angle_deg)
+            throw_deg = np.degrees(throw_rad) if mode == "design" else built_deg
+            exact[:, rows] = throw_deg, hz, 1000 * amplitude_m, number
+        # Where the firmware claims a solution and there is none, all of its value is error.
+        return np.where(solved & ~np.isfinite(exact), 0.0, exact)
 
-    def _solve(
-        self,
-        mode_code: float,
-        speed_m_s: float,
-        share_deg: float,
-        throw_deg: float,
-        frequency_hz: float,
-        amplitude_mm: float,
-        number: float,
-    ) -> tuple[float, float, float, float]:
-        """Frequency, amplitude, throw number and throw angle, from those that the mode gives."""
-        mode = self._modes.get(int(mode_code))
-        share_rad, throw_rad = math.radians(share_deg), math.radians(throw_deg)
-        amplitude_m, built_deg = amplitude_mm / 1000, self._rig.share.throw_angle_deg
-        try:
-            if mode == "design":
-                found = model.solve_design(speed_m_s, share_rad, amplitude_m, number)
-                return found.frequency_hz, amplitude_mm, number, math.degrees(found.throw_angle_rad)
-            if mode == "stroke":
-                found = model.solve_stroke(speed_m_s, share_rad, throw_rad, number)
-                return found.frequency_hz, found.amplitude_m * 1000, number, built_deg
-            if mode == "frequency":
-                found = model.solve_frequency(speed_m_s, share_rad, amplitude_m, throw_rad)
-                return found.frequency_hz, amplitude_mm, found.throw_number, built_deg
-            if mode == "manual":
-                number = model.throw_number(amplitude_m, frequency_hz, share_rad, throw_rad)
-                return frequency_hz, amplitude_mm, number, built_deg
-        except (InputError, ZeroDivisionError):
-            pass
-        # The firmware claims a solution where there is none.
-        return 0.0, 0.0, 0.0, 0.0
-
-    def _target_errors_ppm(self, regimes: Rows, solved: Floats) -> Floats:
+    def _target_errors_ppm(self, regimes: Rows, solved: Array) -> Floats:
         """The targets are the regime's, or the limit's that the firmware names."""
         rig, amplitude_mm = self._rig, regimes["limited_amplitude_mm"]
         wanted_hz = np.where(solved, regimes["frequency_hz"], rig.control.idle_frequency_hz)

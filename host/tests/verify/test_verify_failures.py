@@ -1,0 +1,200 @@
+"""Each check can fail, and fails for its own cause."""
+
+import ast
+import json
+
+import pytest
+
+from sharerig.compiler import Firmware
+from sharerig.files.calibration import Scale
+from sharerig.link.framing import Frame, encode_frame
+from sharerig.recording import Recorder
+from sharerig.verify import verify_recording
+
+IDLING = [(2.8, 1.5, {"in_soil": False})]
+DIGGING = [(2.8, 1.5)]
+
+
+def altered(module, old, new):
+    def transform(name, tree):
+        if name != module:
+            return tree
+        source = ast.unparse(tree)
+        assert old in source
+        return ast.parse(source.replace(old, new))
+
+    return Firmware(transform=transform)
+
+
+# In design mode the frequency hardly depends on gravity.
+@pytest.mark.parametrize(
+    ("mode", "g"), [("frequency", "9.82"), ("stroke", "9.81"), ("design", "9.9")]
+)
+def test_a_wrong_solver_constant(run, mode, g):
+    firmware = altered("rig.regime", "9.80665", g)
+    assert "regime" in verify_recording(run([(0.1, 1.5)], firmware=firmware, mode=mode)).failed
+
+
+def test_a_wrong_root_of_the_solver(run):
+    firmware = altered("rig.regime", "width = 128", "width = 8")
+    verdict = verify_recording(run([(0.1, 1.5)], firmware=firmware, mode="design"))
+    assert "regime_angles" in verdict.failed
+
+
+@pytest.mark.parametrize(
+    ("plant", "steps", "failed"),
+    [
+        ({"spring": {"stiffness_n_mm": 93}}, IDLING, ["oscillating_mass"]),
+        ({"share": {"mass_kg": 23}}, IDLING, ["oscillating_mass"]),
+        ({"share": {"throw_angle_deg": 11.5}}, DIGGING, ["release_angle"]),
+        ({"crank": {"offset_mm": 45}}, DIGGING, ["release_angle"]),
+        ({"crank": {"rod_length_mm": 340}}, DIGGING, ["release_angle"]),
+        ({"encoder": {"index_angle_deg": 40}}, DIGGING, ["release_angle"]),
+        ({"spring": {"damping_n_s_m": 3500}}, [(7, 1.5)], ["frequency", "phase"]),
+    ],
+)
+def test_a_plant_that_differs_from_its_rig_file(run, plant, steps, failed):
+    assert verify_recording(run(steps, {"plant": plant})).failed == failed
+
+
+@pytest.mark.parametrize(
+    ("cell", "zero_n", "gain", "steps", "failed"),
+    [
+        ("rod", 0, 1.06, IDLING, ["oscillating_mass"]),
+        ("normal", 0, 1.06, IDLING, ["plate_mass"]),
+        ("normal", 6, 1, DIGGING, ["release_angle"]),
+        ("normal", -60, 1, DIGGING, ["release_angle"]),
+        ("draft", 20, 1, IDLING, ["cell_zeros"]),
+    ],
+)
+def test_a_wrong_calibration(run, cell, zero_n, gain, steps, failed):
+    def miscalibrate(rig):
+        right = rig.calibration.cells[cell]
+        wrong = Scale(zero_v=right.zero_v + zero_n / right.per_v, per_v=right.per_v * gain)
+        cells = rig.calibration.cells | {cell: wrong}
+        rig.store_calibration(rig.calibration.model_copy(update={"cells": cells}))
+
+    assert verify_recording(run(steps, prepare=miscalibrate)).failed == failed
+
+
+def test_a_wrong_stroke_sensor(run):
+    recording = run(IDLING, {"plant": {"stroke": {"sensor_v_per_mm": 0.0107}}})
+    assert {"oscillating_mass", "release_angle"} <= set(verify_recording(recording).failed)
+
+
+def test_an_amplitude_that_is_not_held(run):
+    firmware = altered(
+        "rig.stroke", "target_mm_q18 - amplitude", "target_mm_q18 + 40000 - amplitude"
+    )
+    verdict = verify_recording(run([(5, 1.5)], firmware=firmware))
+    assert verdict.failed == ["amplitude"]
+    assert verdict["amplitude"].worst == pytest.approx(40000 / 2**18, abs=0.005)
+
+
+def rewritten(recording, path, message, field, change):
+    """The same run, with one word of each such message changed."""
+    table = recording.info.table
+    kind, at = table.message_id(message), table.fields(message).index(field)
+    recorder = Recorder(path, recording.info)
+    for frame in recording.frames():
+        words = list(frame.words)
+        if frame.kind == kind:
+            words[at] = change(words[at])
+        raw = encode_frame(frame.kind, frame.sequence, words)
+        recorder.add_frames([Frame(frame.kind, frame.sequence, raw)])
+    recorder.close("completed")
+    return path
+
+
+@pytest.mark.parametrize(
+    ("message", "field", "factor", "failed"),
+    [
+        ("turns", "frequency_hz_q20", 1.0002, "turn_motion"),
+        ("turns", "amplitude_mm_q18", 1.0002, "turn_motion"),
+        ("turns", "throw_number_q20", 1.0002, "turn_motion"),
+        ("turns", "phase_error_turn_q30", 1.001, "turn_phase"),
+        ("turns", "mean_draft_n_q12", 1.0001, "turn_forces"),
+        ("turns", "peak_rod_force_n_q12", 1.0001, "turn_forces"),
+        ("turns", "release_angle_turn_q30", 1.0005, "turn_release"),
+        ("turns", "rod_work_j_q12", 1.01, "turn_work"),
+        ("turns", "rod_power_w_q12", 1.01, "turn_work"),
+        ("turns", "rod_sine_n_q11", 1.02, "turn_work"),
+        ("turns", "oscillating_mass_kg_q16", 1.01, "turn_mass"),
+        ("turns", "resonance_hz_q20", 1.005, "turn_mass"),
+        ("regimes", "limited_frequency_hz_q20", 1.0002, "regime_limits"),
+    ],
+)
+def test_a_wrong_figure(reference, tmp_path, message, field, factor, failed):
+    def scaled(word):
+        return word if word == reference.info.table.unavailable else round(word * factor)
+
+    path = rewritten(reference, tmp_path / "wrong.mcap", message, field, scaled)
+    assert verify_recording(path).failed == [failed]
+
+
+def test_a_figure_that_is_owed_and_not_given(reference, tmp_path):
+    unavailable = reference.info.table.unavailable
+    path = tmp_path / "wrong.mcap"
+    rewritten(reference, path, "turns", "rod_power_w_q12", lambda _: unavailable)
+    assert verify_recording(path).failed == ["turn_work"]
+
+
+def test_a_follower_that_is_out_of_step(run, tmp_path):
+    recording = run([(6, 1.5)], {"sync": {"role": "follower"}})
+    off = round(1.5 / 360 * 2**30)
+    path = rewritten(
+        recording, tmp_path / "off.mcap", "status", "sync_error_turn_q30", lambda _: off
+    )
+    assert verify_recording(path).failed == ["sync"]
+
+
+@pytest.mark.parametrize("inject", ["host_stall", "link_noise"])
+def test_gaps_fail_and_do_no_harm_to_the_other_checks(run, inject):
+    recording = run([(1.5, 1.5), (3.5, 1.5, {"inject": inject})])
+    verdict = verify_recording(recording)
+    assert verdict.failed == ["gaps", "lost_frames"]
+    ticks = recording.read("samples", ["tick"])["tick"]
+    assert verdict["gaps"].worst == ticks[-1] + 1 - len(ticks)
+
+
+def test_late_ticks(run):
+    def delay_three(rig):
+        chip = rig.bench.chip
+        fill, first = chip.readings.fill, chip.tick + 150
+
+        def late(inputs, sensors):
+            fill(inputs, sensors)
+            inputs.late_us = 600 if first <= chip.tick < first + 3 else 0
+
+        chip.readings.fill = late
+
+    verdict = verify_recording(run([(0.4, 1.5)], prepare=delay_three))
+    assert (verdict.failed, verdict["late_ticks"].worst) == (["late_ticks"], 3)
+
+
+@pytest.mark.parametrize(
+    ("inject", "failed", "told"),
+    [
+        ("estop", ["faults", "complete"], "emergency stop"),
+        ("firmware_hang", ["complete"], "watchdog"),
+    ],
+)
+def test_a_faulted_run_does_not_read_as_a_good_one(run, cli, inject, failed, told):
+    recording = run([(1.8, 1.5), (1, 1.5, {"inject": inject})])
+    verdict = verify_recording(recording)
+    assert verdict.turns > 0
+    assert verdict.failed == failed
+    done = cli("verify", recording.path)
+    assert done.code == 1
+    assert told in " ".join(done.out.split())
+
+
+def test_a_rig_that_only_stood_is_not_verified(run, cli):
+    done = cli("verify", run([(1, 0.0)]).path, "--json")
+    result = json.loads(done.out)
+    assert (done.code, result["passed"]) == (1, False)
+    checks = {check["name"]: check for check in result["checks"]}
+    assert not any(check["passed"] is False for check in checks.values())
+    for name in ("regime", "turn_motion", "frequency", "release_angle", "oscillating_mass"):
+        assert (checks[name]["passed"], checks[name]["worst"]) == (None, None)
+        assert checks[name]["result"] == "no data"
