@@ -1,7 +1,7 @@
 """A test plan: what the rig does, step by step."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import NamedTuple, Self
@@ -17,6 +17,7 @@ from sharerig.files.plan_tables import (
     Frequency,
     Mode,
     ReleaseAngle,
+    Segment,
     SpeedSource,
     Step,
     Sweep,
@@ -36,23 +37,6 @@ _USED_IN: dict[str, tuple[Mode, ...]] = {
     # The trim works through the amplitude. In design mode it would need the links to move.
     "release_angle_deg": ("stroke",),
 }
-
-
-@dataclass(frozen=True, slots=True)
-class Segment:
-    """A stretch with constant settings. An amplitude of None is the rig file's."""
-
-    step: int
-    seconds: float
-    mode: Mode
-    speed_source: SpeedSource
-    speed_m_s: float
-    amplitude_mm: float | None
-    frequency_hz: float | None
-    throw_number: float
-    release_angle_deg: float | None
-    in_soil: bool
-    inject: str | None
 
 
 class SweepPoint(NamedTuple):

@@ -4,16 +4,12 @@ A step past one of the rig's limits is no misfit: the firmware holds the limit a
 """
 
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING
 
-from sharerig.files.plan_tables import Sweep
+from sharerig.files.plan_tables import Segment, Sweep
 from sharerig.files.rig import RigFile
 
-if TYPE_CHECKING:
-    from sharerig.files.plan import Segment
 
-
-def misfits(steps: Sequence["Segment"], sweep: Sweep | None, rig: RigFile) -> Iterator[str]:
+def misfits(steps: Sequence[Segment], sweep: Sweep | None, rig: RigFile) -> Iterator[str]:
     """One sentence for each misfit, with its remedy."""
     if sweep is not None:
         yield from _sweep_misfits(sweep, rig)
@@ -24,7 +20,7 @@ def misfits(steps: Sequence["Segment"], sweep: Sweep | None, rig: RigFile) -> It
             yield f"step {step.step}: {problem}"
 
 
-def _step_misfits(step: "Segment", rig: RigFile) -> Iterator[str]:
+def _step_misfits(step: Segment, rig: RigFile) -> Iterator[str]:
     stroke, cells = rig.stroke, rig.load_cells
     if not stroke.adjustable:
         if step.mode == "stroke":

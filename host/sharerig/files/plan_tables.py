@@ -1,5 +1,6 @@
-"""The tables of a plan: its steps and its sweep."""
+"""The tables of a plan: its steps and its sweep, and the segments that they become."""
 
+from dataclasses import dataclass
 from itertools import pairwise
 from typing import Annotated, Literal, Self
 
@@ -136,3 +137,20 @@ class Sweep(Section):
         if self.parameter != "speed_m_s" and self.speed_m_s is None:
             raise ValueError("speed_m_s is missing. Give the forward speed of the sweep")
         return self
+
+
+@dataclass(frozen=True, slots=True)
+class Segment:
+    """A stretch with constant settings. An amplitude of None is the rig file's."""
+
+    step: int
+    seconds: float
+    mode: Mode
+    speed_source: SpeedSource
+    speed_m_s: float
+    amplitude_mm: float | None
+    frequency_hz: float | None
+    throw_number: float
+    release_angle_deg: float | None
+    in_soil: bool
+    inject: str | None
