@@ -15,21 +15,32 @@ def assigned_names(body: list[ast.stmt]) -> set[str]:
     return stored - {name for n in nodes if isinstance(n, ast.Global) for name in n.names}
 
 
+def split_temporary(name: str) -> tuple[str, int | None]:
+    """The name of its slot and its serial number, or the name of any other variable and None."""
+    slot, _, serial = name.partition("_serial_")
+    return (slot, int(serial)) if serial.isdigit() else (name, None)
+
+
 class Function:
     """A function as it reaches the chip. `needed` gathers the module's imports."""
 
     def __init__(self, viper: bool, needed: dict[str, Runtime]) -> None:
         self.viper = viper
         self.needed = needed
+        self.next_serial = 0
         self._taken: set[str] = set()
 
     def temporary(self, kind: str = "int") -> str:
-        """A free variable. Viper fixes each one's type, and allows about 250 of them."""
+        """A free variable. Viper fixes each one's type, and allows about 250 of them.
+
+        In viper a serial number tells a slot's tenants apart, until `use_register` has chosen.
+        """
         number = 0
         while (name := f"_{kind}_{number}") in self._taken:
             number += 1
         self._taken.add(name)
-        return name
+        self.next_serial += 1
+        return f"{name}_serial_{self.next_serial - 1}" if self.viper else name
 
     @contextmanager
     def temporaries(self) -> Iterator[None]:

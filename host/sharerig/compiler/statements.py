@@ -6,9 +6,11 @@ from dataclasses import replace
 
 from sharerig.compiler.expressions import Expressions, Statements
 from sharerig.compiler.names import Inline, decorated
+from sharerig.compiler.placement import open_windows, use_register
 from sharerig.compiler.returns import has_early_return, returns_last, without_docstring
 from sharerig.compiler.scope import Function, Scope, assigned_names
-from sharerig.compiler.values import Part, SafeLiterals, assign, binary, call, load
+from sharerig.compiler.shortcuts import Shortcuts
+from sharerig.compiler.values import Part, SafeLiterals, assign, binary, call, load, unshared
 
 _POINTERS = {"Words": "ptr32", "Bytes": "ptr8", "ptr8": "ptr8", "ptr16": "ptr16", "ptr32": "ptr32"}
 _VIPER_TYPES = {"int": "int", "uint": "uint", "bool": "bool", **_POINTERS}
@@ -18,8 +20,11 @@ class Lowering(Expressions):
     def block(self, body: Statements) -> Statements:
         lowered: Statements = []
         for statement in without_docstring(body):
+            first_serial = self.scope.function.next_serial
             with self.scope.function.temporaries():
                 self._statement(statement, lowered)
+            if isinstance(statement, ast.For | ast.While):
+                lowered[-1].first_serial = first_serial  # type: ignore[attr-defined]
         return lowered
 
     def _statement(self, node: ast.stmt, out: Statements) -> None:
@@ -207,7 +212,12 @@ class Lowering(Expressions):
         signature.kw_defaults = [d and self.value(d, []) for d in signature.kw_defaults]
         twin.decorator_list = [self.value(decorator, []) for decorator in node.decorator_list]
         body = Lowering(scope).block(node.body) or [ast.Pass()]
-        twin.body = [SafeLiterals(viper).visit(copy.deepcopy(statement)) for statement in body]
+        twin.body = [unshared(statement) for statement in body]
+        if viper:
+            use_register(twin)
+            twin.body = [unshared(Shortcuts().visit(statement)) for statement in twin.body]
+            open_windows(twin)
+        twin.body = [SafeLiterals(viper).visit(statement) for statement in twin.body]
         return twin
 
 

@@ -1,12 +1,15 @@
 """The syntax trees of constants, sums and parts of a struct."""
 
 import ast
+import copy
 import operator
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, TypeVar
 
 from sharerig.compiler.layouts import Kind, fields_of, size_words
+
+_Node = TypeVar("_Node", bound=ast.AST)
 
 _FOLDED: dict[type[ast.operator], Callable[[int, int], int]] = {
     ast.Add: operator.add,
@@ -32,6 +35,17 @@ def call(function: str, *arguments: ast.expr) -> ast.Call:
 
 def assign(target: ast.expr, value: ast.expr) -> ast.Assign:
     return ast.Assign([target], value, lineno=0)
+
+
+def unshared(node: _Node) -> _Node:
+    """A copy that holds no node twice, so that each can be changed in place."""
+    twin = copy.copy(node)
+    for name, child in ast.iter_fields(node):
+        if isinstance(child, list):
+            setattr(twin, name, [unshared(c) if isinstance(c, ast.AST) else c for c in child])
+        elif isinstance(child, ast.AST):
+            setattr(twin, name, unshared(child))
+    return twin
 
 
 def integer_in(node: ast.expr) -> int | None:

@@ -1,0 +1,116 @@
+"""Rewrites a viper function's expressions into equal ones for which viper emits less.
+
+Viper does not optimise. It makes 0 or 1 of each comparison and then tests that, and it spills the
+left operand to the stack whenever the right one needs working out.
+"""
+
+import ast
+import copy
+
+from sharerig.compiler.values import binary, integer_in
+
+_COMMUTING = (ast.Add, ast.Mult, ast.BitAnd, ast.BitOr, ast.BitXor)
+_MIRRORED: dict[type[ast.cmpop], ast.cmpop] = {
+    ast.Lt: ast.Gt(),
+    ast.LtE: ast.GtE(),
+    ast.Gt: ast.Lt(),
+    ast.GtE: ast.LtE(),
+}
+_CASTS = ("int", "uint", "ptr8", "ptr16", "ptr32")
+
+
+def _better_swapped(left: ast.expr, right: ast.expr) -> bool:
+    """Loads may change places, so a read with a side effect needs a statement of its own."""
+    calls = [
+        node for side in (left, right) for node in ast.walk(side) if isinstance(node, ast.Call)
+    ]
+    return (
+        isinstance(left, ast.Name | ast.Subscript)
+        and isinstance(right, ast.BinOp)
+        and all(ast.unparse(call.func) in _CASTS for call in calls)
+    )
+
+
+def _shifted(value: ast.expr, bits: int) -> ast.expr:
+    return binary(value, ast.RShift(), ast.Constant(bits))
+
+
+def _condition(test: ast.expr) -> ast.expr:
+    """An expression that is true when this one is."""
+    match test:
+        case ast.BoolOp(op=op, values=values):
+            return ast.BoolOp(op, [_condition(value) for value in values])
+        case ast.UnaryOp(op=ast.Not(), operand=operand):
+            return ast.UnaryOp(ast.Not(), _condition(operand))
+        case ast.Compare(left=left, ops=[ast.Eq() | ast.NotEq() as op], comparators=[right]):
+            difference = left if integer_in(right) == 0 else binary(left, ast.BitXor(), right)
+            return ast.UnaryOp(ast.Not(), difference) if isinstance(op, ast.Eq) else difference
+        case ast.Compare(left=left, ops=[ast.Lt() | ast.GtE() as op], comparators=[right]):
+            if integer_in(right) == 0:
+                sign = _shifted(left, 31)
+                return sign if isinstance(op, ast.Lt) else ast.UnaryOp(ast.Not(), sign)
+    return test
+
+
+def _may_be_outside(value: ast.expr, low: int, high: int) -> ast.expr | None:
+    """Zero for most of the values from low to high, and for no others."""
+    if low < 0 < high:
+        bits = min(-low, high + 1).bit_length() - 1
+        return _shifted(binary(_shifted(value, bits), ast.Add(), ast.Constant(1)), 1)
+    if 0 <= low < high:
+        return _shifted(binary(value, ast.Sub(), ast.Constant(low)), (high - low).bit_length() - 1)
+    return None
+
+
+def _clamp_test(node: ast.If) -> ast.expr | None:
+    """For `if x < low: ... elif x > high: ... else: at most one statement`, one test for both."""
+    match node:
+        case ast.If(
+            test=ast.Compare(left=ast.Name() as value, ops=[ast.Lt()], comparators=[low]),
+            orelse=[
+                ast.If(
+                    test=ast.Compare(left=ast.Name() as again, ops=[ast.Gt()], comparators=[high]),
+                    orelse=[] | [ast.Assign()],
+                )
+            ],
+        ) if value.id == again.id:
+            least, most = integer_in(low), integer_in(high)
+            if least is not None and most is not None:
+                return _may_be_outside(value, least, most)
+    return None
+
+
+class Shortcuts(ast.NodeTransformer):
+    def visit_BinOp(self, node: ast.BinOp) -> ast.expr:
+        self.generic_visit(node)
+        if isinstance(node.op, _COMMUTING) and _better_swapped(node.left, node.right):
+            return ast.BinOp(node.right, node.op, node.left)
+        return node
+
+    def visit_Compare(self, node: ast.Compare) -> ast.expr:
+        self.generic_visit(node)
+        mirrored = _MIRRORED.get(type(node.ops[0]))
+        if mirrored and len(node.ops) == 1 and _better_swapped(node.left, node.comparators[0]):
+            return ast.Compare(node.comparators[0], [mirrored], [node.left])
+        return node
+
+    def visit_If(self, node: ast.If) -> ast.stmt:
+        outside = _clamp_test(node)
+        self._branch(node)
+        if outside is None:
+            return node
+        upper = node.orelse[0]
+        assert isinstance(upper, ast.If)
+        return ast.If(outside, [node], copy.deepcopy(upper.orelse))
+
+    def visit_IfExp(self, node: ast.IfExp) -> ast.expr:
+        self._branch(node)
+        return node
+
+    def visit_While(self, node: ast.While) -> ast.stmt:
+        self._branch(node)
+        return node
+
+    def _branch(self, node: ast.If | ast.IfExp | ast.While) -> None:
+        node.test = _condition(node.test)
+        self.generic_visit(node)
