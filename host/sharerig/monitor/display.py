@@ -32,7 +32,7 @@ class Display:
 
     def watch(self, rig: Rig) -> None:
         """Begin the plots anew, with this rig's frames."""
-        self.info = info = _run_info(rig, None)
+        self.info = info = rig.run_info()
         self.scope = scope = Scope(info)
         unpacker = Unpacker(info)
 
@@ -57,7 +57,7 @@ class Display:
 
     def verify(self, rig: Rig, plan: Plan | None) -> None:
         """Judge the run that is about to begin, and forget the one before."""
-        self._checks = _LiveChecks(_run_info(rig, plan))
+        self._checks = _LiveChecks(rig.run_info(plan))
         self._verifying.begin(self._checks.feed)
 
     def verification(self) -> dict[str, Any]:
@@ -92,9 +92,3 @@ class _LiveChecks:
     def _begin(self, remark: str) -> None:
         self._remark = remark
         self._unpacker, self._verifier = Unpacker(self._info), Verifier(self._info)
-
-
-def _run_info(rig: Rig, plan: Plan | None) -> RunInfo:
-    return RunInfo(
-        rig.table, rig.file, plan, rig.calibration, rig.settings, rig.identity, rig.target, None
-    )

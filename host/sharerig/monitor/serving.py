@@ -15,6 +15,7 @@ from aiohttp import web
 
 from sharerig.control.rig import Rig
 from sharerig.errors import InputError
+from sharerig.files.calibration import Calibration
 from sharerig.files.rig import RigFile, load_rig
 from sharerig.link.wire import Wire
 from sharerig.monitor.access import ADDRESS, Access
@@ -73,10 +74,13 @@ def monitor_rig(
     seed: int = 0,
     image: FilePath | None = None,
     bare_board: bool = False,
+    calibration: Calibration | None = None,
 ) -> Monitor:
     """Connect as `Rig` does. Plans and recordings are in `folder`. Port 0 is any free one."""
     file = rig if isinstance(rig, RigFile) else load_rig(rig)
-    connect = partial(Rig, file, target, seed=seed, image=image, bare_board=bare_board)
+    connect = partial(
+        Rig, file, target, seed=seed, image=image, bare_board=bare_board, calibration=calibration
+    )
     return Monitor(partial(Live, Target(target, connect), Folder(folder)), port)
 
 

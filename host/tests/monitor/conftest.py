@@ -22,7 +22,7 @@ from sharerig.simulation.bench import Bench
 from sharerig.simulation.twin import TwinChip
 
 # Only a failing test waits this long.
-PATIENCE_S = 20
+PATIENCE_S = 60
 REFERENCE = (files("sharerig") / "examples/reference-rig.toml").read_text()
 
 

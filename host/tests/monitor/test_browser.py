@@ -6,6 +6,7 @@ from playwright.sync_api import expect
 
 from sharerig import Rig, open_recording
 from sharerig.monitor import brake, replay_recording
+from sharerig.monitor.live import Live
 
 # The pixels of a plot's canvas that are near to a colour.
 COUNT_PIXELS = """(canvas, [red, green, blue]) => {
@@ -90,7 +91,7 @@ def test_stop_is_in_reach_at_every_size_and_ends_a_plan(lab, open_page):
 
 
 def test_a_real_rig_stops_when_its_tab_hangs_or_closes(lab, open_page, monkeypatch):
-    board = lab.board()
+    board, attend = lab.board(), Live.attend
     page = open_page(lab.monitor(board).url)
     expect(page.locator("#target")).to_have_text("Real rig")
     expect(page.locator("#simulation")).to_be_hidden()
@@ -107,8 +108,17 @@ def test_a_real_rig_stops_when_its_tab_hangs_or_closes(lab, open_page, monkeypat
     debugger.send("Debugger.disable")
     expect(page.locator("#notice")).to_contain_text("no page answered")
 
+    # As in a hidden tab, no frame is drawn and no timer fires. The page must still show life.
     page.click("#arm")
     expect(page.locator("#state")).to_have_text("Running")
+    page.evaluate("""() => {
+        for (let id = setTimeout(() => {}); id > 0; id--) clearTimeout(id);
+        window.requestAnimationFrame = window.setTimeout = () => 0;
+    }""")
+    looks = []
+    monkeypatch.setattr(Live, "attend", lambda live, s: (looks.append(s), attend(live, s)))
+    lab.until(lambda: len(looks) >= 5)
+    assert board.bench.chip.enabled
     page.close()
     lab.until(lambda: not board.bench.chip.enabled)
 

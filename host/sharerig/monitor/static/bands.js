@@ -1,9 +1,11 @@
 /** Draws thinned data: each column as a bar from its least to its greatest value. */
 
+import { COLOURS } from "./pen.js";
+
 /** @typedef {import("./messages.js").Traces} Traces */
 /** @typedef {import("./pen.js").Pen} Pen */
 
-const GAP_COLOUR = "rgba(198, 42, 31, 0.22)";
+export const GAP_COLOUR = "rgba(198, 42, 31, 0.22)";
 const LINE_PX = 1.5;
 
 /**
@@ -52,5 +54,26 @@ export function drawGaps(pen, { gap, start_s, column_s }) {
     const [left, right] = [pen.x(start_s + first * column_s), pen.x(start_s + end * column_s)];
     pen.context.fillRect(left, pen.box.top, Math.max(right - left, 2 * pen.pixel), pen.box.height);
     first = gap.indexOf(1, end);
+  }
+}
+
+/**
+ * Steps, notes and faults. Where labels would meet, a fault's is kept, or else the newest.
+ * @param {Pen} pen
+ * @param {Traces} traces
+ * @param {number | null} labelsAt the height of the labels, if they are wanted
+ */
+export function drawMarks(pen, { marks }, labelsAt) {
+  /** @type {[left: number, right: number][]} */
+  const taken = [];
+  const faultsLast = [...marks].sort((a, b) => +(a.kind === "fault") - +(b.kind === "fault"));
+  for (const { time_s, kind, name } of faultsLast.reverse()) {
+    const colour = kind === "fault" ? COLOURS.red : COLOURS.grey;
+    pen.upright(time_s, { colour, width: 1, dashed: true });
+    const label = { step: `step ${name}`, fault: name }[kind] ?? kind;
+    const [left, right] = [pen.x(time_s), pen.x(time_s) + 7 * pen.pixel * label.length];
+    if (labelsAt === null || taken.some(([from, to]) => left < to && from < right)) continue;
+    taken.push([left, right]);
+    pen.text(label, time_s, labelsAt, { colour, backed: true });
   }
 }

@@ -1,7 +1,7 @@
 /** Force over crank angle for the last turns, with the release angle. */
 
 import { Choice, byId } from "./dom.js";
-import { fixed } from "./format.js";
+import { count, fixed } from "./format.js";
 import { COLOURS } from "./pen.js";
 import { Plot, showLegend } from "./plot.js";
 
@@ -50,10 +50,7 @@ export class CrankPlot {
     );
     this.#plot.redraw();
     /** @type {import("./plot.js").Key[]} */
-    const keys = [
-      { label: "last turn", colour: this.#colour },
-      { label: `${curves.length - 1} before`, colour: EARLIER },
-    ];
+    const keys = [{ label: count(curves.length, "turn"), colour: this.#colour }];
     if (crank.release_deg !== null) {
       keys.push({ label: `release ${fixed(crank.release_deg, 1)}°`, colour: COLOURS.ink });
     }

@@ -74,6 +74,8 @@ export class Header {
     /** @type {[string, string]} */
     let [label, tone] = contact === "connecting" ? ["Connecting", "idle"] : ["No contact", "fail"];
     if (known) [label, tone] = conditionOf(state);
+    // A replay must not look like a rig that runs.
+    if (known && about.replay) [label, tone] = [`Then: ${label.toLowerCase()}`, "info"];
     write("state", label, tone);
     write("state-detail", known && !state.lost ? detailOf(state) : "");
     const title = `${about?.replay ? "Replay" : label} · ${about?.name ?? "Sharerig"}`;
@@ -82,7 +84,7 @@ export class Header {
     const recording = known ? state.recording : null;
     byId("recording-badge").hidden = !recording;
     if (recording) write("recording-badge", `${duration(recording.seconds)} ${recording.name}`);
-    if (about) showIdentity(about, state?.pace ?? 1);
+    if (about) showIdentity(about, (known && !state.lost && state.pace) || 1);
     this.#showNotice(known ? state.notice : null);
   }
 
@@ -121,7 +123,8 @@ function showIdentity(about, pace) {
   write("stop-label", about.replay ? "Pause" : "Stop");
   if (about.replay) {
     write("target", "Replay");
-    write("target-detail", `No rig is connected. Recorded on: ${label.toLowerCase()}.`);
+    const origin = about.target === "serial" ? "a real rig" : `a simulated rig (${about.target})`;
+    write("target-detail", `A recording of ${origin}. No rig is connected.`);
     return;
   }
   const onPort = about.target === "serial" || about.target === "bare-board";

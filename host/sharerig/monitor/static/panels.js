@@ -82,7 +82,8 @@ export function showLink(about, state, link) {
   const rows = [
     ["Sample rate", `${about.rate_hz} Hz`],
     ["Samples lost", lost, link.gaps],
-    ["Damaged bytes", String(damaged), damaged],
+    // A recording holds only the good frames from the board.
+    [about.replay ? "Damaged bytes to the board" : "Damaged bytes", String(damaged), damaged],
     ["Late ticks", fixed(link.late_ticks, 0), link.late_ticks],
   ];
   if (link.tick_max_us) {
@@ -119,7 +120,7 @@ export function showEvents(entries, seek) {
         ? make("span", "", new Date(1000 * clock_s).toTimeString().slice(0, 8))
         : make("button", "", `${fixed(time_s, 1)} s`);
     if (time_s !== undefined) when.onclick = () => seek(time_s + AFTER_EVENT_S);
-    const words = kind === "note" ? text : sentence(text);
+    const words = kind === "note" ? `Note: ${text}` : sentence(text);
     return make("li", EVENT_TONES[kind] ?? "", when, make("span", "", words));
   });
 }

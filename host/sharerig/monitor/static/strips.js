@@ -1,6 +1,6 @@
 /** The scrolling plots. */
 
-import { drawBand, drawGaps } from "./bands.js";
+import { GAP_COLOUR, drawBand, drawGaps, drawMarks } from "./bands.js";
 import { Choice, button, byId, make, write } from "./dom.js";
 import { fixed } from "./format.js";
 import { COLOURS } from "./pen.js";
@@ -10,7 +10,7 @@ import { Plot, legendKey } from "./plot.js";
 /** @typedef {{band: string, colour: string, label?: string, cell?: string}} Line */
 /** @typedef {{title: string, unit: string, digits: number, span: number, lines: Line[]}} Kind */
 
-const { blue, orange, green, sky, grey, red } = COLOURS;
+const { blue, orange, green, sky } = COLOURS;
 
 /**
  * `span` is the least that an axis shows, so that noise does not look like an event.
@@ -119,6 +119,7 @@ class Strip {
   /** @type {Traces | undefined} */
   #traces;
   #reading = make("span", "");
+  #gapKey = legendKey({ label: "samples missing", colour: GAP_COLOUR, shape: "area" });
 
   /**
    * @param {Kind} kind
@@ -132,6 +133,7 @@ class Strip {
     const keys = kind.lines.flatMap(({ label, colour }) =>
       label ? legendKey({ label, colour }) : [],
     );
+    if (first) keys.push(this.#gapKey);
     const title = make("span", "", make("b", "", kind.title), `, ${kind.unit}`);
     const area = make("div", "plot");
     const tall = kind.lines.some(({ cell }) => cell) ? " tall" : "";
@@ -162,6 +164,7 @@ class Strip {
       marks: traces.marks.map((mark) => ({ ...mark, time_s: mark.time_s - originS })),
     };
     const bands = this.kind.lines.flatMap(({ band }) => traces.bands[band] ?? []);
+    this.#gapKey.hidden = !traces.gap.includes(1);
     this.plot.x = [endS - windowS, endS];
     this.plot.fit(
       bands.flatMap(({ low, high }) => [low, high]),
@@ -180,12 +183,7 @@ class Strip {
       const values = traces.bands[band];
       if (values) drawBand(pen, traces, values, { colour, bridgeS });
     }
-    for (const { time_s, kind, name } of traces.marks) {
-      const colour = kind === "fault" ? red : grey;
-      pen.upright(time_s, { colour, width: 1, dashed: true });
-      const label = { step: `step ${name}`, fault: name }[kind] ?? kind;
-      if (this.first) pen.text(label, time_s, this.plot.y[1], { colour, backed: true });
-    }
+    drawMarks(pen, traces, this.first ? this.plot.y[1] : null);
   }
 
   /** @param {number | null} timeS under the pointer */
