@@ -145,10 +145,12 @@ class Counters:
             return
         first = self._scanned_count()
         known = _change(_change(self._mark, first, _COUNT_MASK + 1), 0, self._counts_per_turn)
-        low, high = max(known, 0), min(known + self._mark_width, width)
+        low = max(known, 0)
+        high = min(known + self._mark_width, width)
         if low > high:
             # The first pulse, a stray one, or an encoder that slipped.
-            low, high = 0, width
+            low = 0
+            high = width
         self._mark = (first + low) & _COUNT_MASK
         self._mark_width = high - low
         self._index.after_us = (low + high) * self._index.span_us // (width << 1)

@@ -169,7 +169,7 @@ def _confirm(port: str, serial_number: str | None, pin_map: PinMap) -> tuple[str
     if answer is None:
         raise LinkError(
             "the files are on the board and verified, but the firmware does not answer. "
-            f"To see why, run: mpremote connect {port} soft-reset exec 'import main'"
+            f'To see why, run: mpremote connect {port} soft-reset exec "import main"'
         )
     if answer != (__version__, pin_map.name):
         raise RigError(
