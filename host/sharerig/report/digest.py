@@ -34,8 +34,8 @@ _KEPT = {
     "turns": ("time_s", "samples", "phase_error_deg", *FIGURES),
     "status": ("time_s", "limits"),
 }
-# The regime is solved a hundred times a second while the rig is armed.
-_REGIME_PAUSE_S = 0.05
+# Samples and regimes come far more often than this, if they come at all.
+_PAUSE_S = 0.05
 
 
 class Digest:
@@ -46,6 +46,8 @@ class Digest:
         self.traces: dict[tuple[str, str], Envelope] = defaultdict(
             lambda: Envelope(recording.duration_s)
         )
+        self._rate_hz = info.rate_hz
+        self._gaps_s = np.array([gap[:2] for gap in recording.gaps]).reshape(-1, 2)
         # An HX711 is too slow to show what happens within a turn.
         fast = info.rig.load_cells.adc == "ads131m04"
         self.fast_cells = list(info.rig.load_cells.present()) if fast else []
@@ -91,18 +93,27 @@ class Digest:
         self._condition.feed(batch["status"])
         for table, columns in _TRACED.items():
             rows = batch[table]
+            breaks = self._turn_breaks(rows) if table == "turns" else rows["after_gap"]
             for name in columns:
-                self.traces[table, name].add(rows["time_s"], rows[name], rows["after_gap"])
+                self.traces[table, name].add(rows["time_s"], rows[name], breaks)
         for table, columns in _KEPT.items():
             for name in columns:
                 self._kept[table][name].append(batch[table][name])
         samples, times_s = batch["samples"], batch["turns"]["time_s"]
         self._kept["turns"]["steady"].append(self._condition.at(batch["turns"])[1])
-        speeds_m_s = np.append(np.nan, samples["speed_m_s"])
-        self._kept["turns"]["speed_m_s"].append(
-            speeds_m_s[np.searchsorted(samples["time_s"], times_s)]
-        )
+        last = np.searchsorted(samples["time_s"], times_s)
+        fresh = times_s - np.append(-np.inf, samples["time_s"])[last] < _PAUSE_S
+        speeds_m_s = np.append(np.nan, samples["speed_m_s"])[last]
+        self._kept["turns"]["speed_m_s"].append(np.where(fresh, speeds_m_s, np.nan))
         self._feed_forces(samples)
+
+    def _turn_breaks(self, turns: Rows) -> Array:
+        """A turn can arrive although its samples are lost. It is shown, but joined to none."""
+        starts_s = turns["time_s"] - turns["samples"] / self._rate_hz
+        gaps_begun = np.searchsorted(self._gaps_s[:, 0], turns["time_s"])
+        gaps_over = np.searchsorted(self._gaps_s[:, 1], starts_s, side="right")
+        breaks: Array = turns["after_gap"] | (gaps_begun > gaps_over)
+        return breaks
 
     def _feed_forces(self, samples: Rows) -> None:
         running, steady = self._condition.at(samples)
@@ -130,7 +141,7 @@ class Digest:
         if name not in ("regime", "regime_angles"):
             return
         after_gap = self._regimes["after_gap"][np.searchsorted(self._regimes["time_s"], times_s)]
-        paused = np.diff(times_s, prepend=self._judged_s.get(name, 0.0)) > _REGIME_PAUSE_S
+        paused = np.diff(times_s, prepend=self._judged_s.get(name, 0.0)) > _PAUSE_S
         self._judged_s[name] = float(times_s[-1])
         self.traces["errors", name].add(times_s, errors, after_gap | paused)
 

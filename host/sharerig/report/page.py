@@ -1,18 +1,39 @@
 """Puts a report's parts in order."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING
 
-from sharerig.pages import Block, Heading, Page
+from sharerig.pages import Block, Heading, Page, Plot
 from sharerig.report import load_blocks, record, sweep_blocks, time_plots, verdicts
 from sharerig.report.run import Run
 from sharerig.report.step_tables import step_table
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 # The page's eight, then four more that differ from them in lightness.
 COLOURS = (*(f"C{index}" for index in range(8)), "#7b3294", "#8c510a", "#a6d854", "#b8bec6")
 
 
 def report_page(runs: Sequence[Run]) -> Page:
-    return _single(runs[0]) if len(runs) == 1 else _comparison(runs)
+    page = _single(runs[0]) if len(runs) == 1 else _comparison(runs)
+    if not (letters := [run.letter for run in runs if run.simulated]):
+        return page
+    stamp = "Simulated" if len(letters) == len(runs) else f"Simulated: {', '.join(letters)}"
+    return replace(page, blocks=[_stamped(block, stamp) for block in page.blocks])
+
+
+def _stamped(block: Block, stamp: str) -> Block:
+    """A plot that is saved leaves the page's notice behind."""
+    if not isinstance(block, Plot):
+        return block
+
+    def draw(figure: "Figure") -> None:
+        block.draw(figure)
+        figure.text(0.995, 0.005, stamp, ha="right", va="bottom", color="C6", fontsize=7.5)
+
+    return replace(block, draw=draw)
 
 
 def _single(run: Run) -> Page:

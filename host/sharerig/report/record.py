@@ -8,7 +8,7 @@ from sharerig.pages import Block, Cell, Mark, Table, Text
 from sharerig.report.run import Run
 from sharerig.report.step_tables import fixed
 
-_ROUTINE = ("status", "step", "index", "start")
+_ROUTINE = ("status", "step", "index")
 _MAX_ROUTINE = 40
 _UNITS = {
     "_kg_m2": "kg·m²",
@@ -35,12 +35,11 @@ _UNITS = {
 def event_blocks(run: Run) -> list[Block]:
     recording = run.recording
     events = [event for event in recording.events if event.kind != "gap"]
-    routine = [e for e in events if e.kind in _ROUTINE or e.name == "completed"][:-1]
+    routine = sum(event.kind in _ROUTINE for event in events)
     note = ""
-    if len(routine) > _MAX_ROUTINE:
-        left_out = set(map(id, routine))
-        events = [event for event in events if id(event) not in left_out]
-        note = f"{len(routine)} routine events are left out. The events table of an export has all."
+    if routine > _MAX_ROUTINE:
+        events = [event for event in events if event.kind not in _ROUTINE]
+        note = f"{routine} routine events are left out. The events table of an export has all."
     rows: list[list[Cell]] = []
     for event in events:
         kind: Cell = event.kind

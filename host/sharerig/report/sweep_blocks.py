@@ -61,7 +61,7 @@ def _headlines(result: SweepResult) -> list[tuple[str, Cell, str]]:
     unit, least = PARAMETERS[result.sweep.parameter][1], result.least_power
     return [
         ("Computed optimum", fixed(result.optimum.value if result.optimum else None, 2), unit),
-        ("Least measured power", fixed(least.value if least else None, 2), unit),
+        ("Least power at", fixed(least.value if least else None, 2), unit),
         ("Spring's resonance", fixed(result.resonance_hz, 2), "Hz"),
         ("Oscillating mass", fixed(result.oscillating_mass_kg, 1), "kg"),
         ("Recommended spring", fixed(result.recommended_spring_n_mm, 1), "N/mm"),
@@ -76,6 +76,7 @@ def _findings(result: SweepResult) -> Iterator[str]:
         yield f"The computed optimum is {optimum.value:.2f} {unit}, where {optimum.reason}."
     if least is not None:
         yield f"The least power measured is {least.mean(_POWER):.0f} W, at {least.value:g} {unit}."
+        yield "That is the rod's alone: towing takes the draft times the speed besides."
     stiffness_n_mm, working_hz = result.recommended_spring_n_mm, result.working_hz
     if stiffness_n_mm is None or working_hz is None:
         yield "No oscillating mass was measured, so no spring can be recommended."
@@ -155,7 +156,7 @@ def _value_table(run: Run, result: SweepResult) -> Table:
     columns += [heading for heading, _, _ in _COLUMNS.values()]
     columns += ["Held by"] * any(value.limits for value in result.values)
     note = (
-        f"Means of the whole turns in {result.sweep.measure_s:g} s after "
+        f"Means of the whole turns in {result.sweep.measure_s:g} s after at least "
         f"{result.sweep.settle_s:g} s of settling, ± their standard deviation. Power is at the "
         "rod, and mass is the oscillating mass. A dash is a figure that was not measured."
     )

@@ -72,7 +72,8 @@ def tracking_plot(run: Run) -> Block:
 
 def force_plot(run: Run) -> Block:
     caption = "Forces are of each sample. Power and release angle are of each turn."
-    absent = "The rig has no load cell, or the recording no samples: there are no forces to show."
+    cells = run.recording.info.rig.load_cells.present()
+    absent = "The recording has no forces." if cells else "The rig has no load cell."
     return _plot(run, "Forces over time", _FORCES, caption, absent)
 
 
@@ -139,9 +140,14 @@ def _plot(
 
 
 def _marks_caption(run: Run) -> str:
-    if not run.recording.gaps:
-        return ""
-    return " Samples are missing where it is shaded red. The board sums up turns even then."
+    recording, caption = run.recording, ""
+    if recording.gaps:
+        caption += " Samples are missing where it is shaded red. A dot there is a turn that came."
+    if run.sweep and recording.info.target in ("twin", "emulator"):
+        caption += " Each point of the sweep was simulated from rest."
+    if any(event.kind == "start" for event in recording.events):
+        caption += " The pause before the run was resumed is not to scale."
+    return caption
 
 
 def _draw(run: Run, panels: Sequence[_Panel], figure: Figure) -> list[Axes]:
@@ -186,7 +192,7 @@ def _mark_events(run: Run, axes: Axes, labelled: bool) -> None:
         axes.axvline(event.time_s, color=_ALARM, linewidth=1)
         if labelled:
             side = "right" if event.time_s > 0.8 * recording.duration_s else "left"
-            text = f" {event.name} "
+            text = f"\N{NO-BREAK SPACE}{event.name}\N{NO-BREAK SPACE}"
             axes.text(event.time_s, 0.5, text, transform=whole_height, ha=side, color=_ALARM)
     spans = _gap_spans(run)
     axes.broken_barh(spans, (0, 1), transform=whole_height, color=_ALARM, alpha=0.2, zorder=3)
