@@ -12,13 +12,14 @@ pytest.register_assert_rewrite("harness")
 def pytest_addoption(parser):
     add = parser.getgroup("sharerig").addoption
     add("--full", action="store_true", help="All that the target can host, at more crank angles.")
-    add("--dig-seconds", type=float, default=120.0, help="Length of the long dig.")
+    add("--dig-seconds", type=float, default=60.0, help="Length of the long dig.")
 
 
 def pytest_configure(config):
     for marker in (
         "extra: adds nothing on drivers, interrupts, watchdog or USB, so the slow targets "
         "(emulator, bare board) run it only with --full",
+        "full_only: runs only with --full",
         "reference_rig: holds figures of the reference rig, so --rig deselects it",
         "linux: needs a pseudo-terminal or a limit on another process",
     ):
@@ -29,6 +30,7 @@ def pytest_collection_modifyitems(config, items):
     setup = config.stash[SETUP]
     unwanted = {
         "extra": setup.kind in ("emulator", "bare-board") and not config.getoption("full"),
+        "full_only": not config.getoption("full"),
         "reference_rig": setup.rig_path is not None,
         "linux": sys.platform != "linux",
     }

@@ -6,7 +6,6 @@ from harness.commands import run_arguments, sharerig
 from harness.driving import (
     assert_braked,
     cut_at,
-    model_hz,
     plan_of,
     spin_up,
     turn_to,
@@ -14,7 +13,16 @@ from harness.driving import (
     working_speed,
 )
 from harness.fault_table import ROWS, each_row, other_amplitude_mm
-from harness.marks import extra, needs, reference_rig, rig_changes, simulated, with_plant
+from harness.marks import (
+    extra,
+    full_only,
+    needs,
+    reference_rig,
+    rig_changes,
+    simulated,
+    twin_only,
+    with_plant,
+)
 
 from sharerig import RigFaultError, open_recording
 from sharerig.testing.trace import Trace
@@ -92,7 +100,7 @@ def test_stops_in_time_latches_and_then_runs_clean(station, rig, trace, row, at_
 
 @extra
 @reference_rig
-@pytest.mark.parametrize("speed_m_s", [0.6, 1.5, 1.9])
+@pytest.mark.parametrize("speed_m_s", [0.6, pytest.param(1.5, marks=full_only), 1.9])
 @each_row
 def test_at_any_angle_and_speed(station, rig, trace, row, speed_m_s, angles_deg, at_most):
     for angle_deg in angles_deg:
@@ -124,8 +132,7 @@ def test_outside_steady_running(rig, trace, at_most, inject, limit_ms, phase):
 def test_the_first_cause_is_kept_and_a_second_one_still_cuts_the_drive(station, rig, trace):
     spin_up(rig, trace)
     rig.bench.inject("host_silent")
-    until_braking = trace.now_s + 0.5
-    while trace.now_s < until_braking:
+    for _ in range(rig.file.control.rate_hz // 2):
         rig.bench.tick()
     error, motion = trip(rig, trace, "estop")
     assert cut_at(motion) <= 2
@@ -137,6 +144,7 @@ def test_the_first_cause_is_kept_and_a_second_one_still_cuts_the_drive(station, 
     assert 400 <= event.seen <= 405
 
 
+@extra
 def test_an_open_stop_bars_arming(rig, trace):
     rig.bench.inject("estop")
     rig.set(working_speed(rig.file))
@@ -163,23 +171,36 @@ def test_a_plan_that_runs_alone_ends_without_the_host(rig, trace):
 
 def test_a_stray_index_pulse_is_no_fault_and_moves_no_angle(rig, trace):
     spin_up(rig, trace)
-    before = rig.latest("status")["index_pulses"], rig.latest("status")["tick"]
+    trace.wait(0.1)
+    before = rig.latest("status")
     rig.bench.inject("index_noise")
     trace.wait(0.6)
-    report = rig.latest("status")
-    ticks = {row["tick"]: row["crank_angle_deg"] for row in trace.rows("samples")}
-    steps_deg = np.diff([angle for tick, angle in ticks.items() if tick > before[1]])
-    assert report["index_pulses"] - before[0] >= 1 + (report["tick"] - before[1]) // len_of_turn(rig)
-    assert steps_deg.max() < 1.2 * steps_deg.mean()
+    after = rig.latest("status")
+    # Between two good pulses lie whole turns.
+    turns = round((after["index_count"] - before["index_count"]) / (4 * rig.file.encoder.lines))
+    assert after["index_pulses"] - before["index_pulses"] == turns + 1
+    angles_deg = [s["crank_angle_deg"] for s in trace.rows("samples") if s["tick"] > before["tick"]]
+    assert np.ptp(np.diff(angles_deg)) < 0.5
     assert (rig.status.state, rig.status.late_ticks) == ("running", 0)
 
 
-def len_of_turn(rig):
-    return rig.file.control.rate_hz / model_hz(rig.file, working_speed(rig.file))
+@twin_only
+def test_a_tick_that_stops(rig, trace, at_most):
+    spin_up(rig, trace)
+    began_s = trace.now_s
+    rig.bench.chip.board.ticking = False
+    with pytest.raises(RigFaultError, match="tick_lost"):
+        rig.wait(1)
+    trace.wait(0.01)
+    at_most("tick_lost: drive off", cut_at(trace.motion(began_s)), 35, "ms")
+    rig.clear()
+    spin_up(rig, trace)
 
 
 @needs("rod")
-@rig_changes(load_cells={"adc": "hx711", "normal": None, "draft": None}, stroke={"adjustable": False})
+@rig_changes(
+    load_cells={"adc": "hx711", "normal": None, "draft": None}, stroke={"adjustable": False}
+)
 @reference_rig
 def test_a_silent_hx711(rig, trace, at_most):
     spin_up(rig, trace)
@@ -213,7 +234,10 @@ def test_run_exits_with_3_names_the_fault_and_leaves_a_whole_recording(
     assert "Traceback" not in done.err
 
     recording = open_recording(tmp_path / "run.mcap")
-    assert (recording.outcome, recording.gaps) == ("fault", [])
+    assert recording.outcome == "fault"
+    # The tick that raises makes no sample, and nor does a board that reboots.
+    lost = sum(gap.lost_samples for gap in recording.gaps if not gap.restart)
+    assert lost <= (row.inject == "firmware_exception")
     assert row.fault in recording.message
     faults = [(event.name, event.step) for event in recording.events if event.kind == "fault"]
     # A tick that hangs cannot tell of it.

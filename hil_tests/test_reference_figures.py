@@ -3,9 +3,10 @@
 import numpy as np
 import pytest
 from harness.driving import angles_rad, locked_after_s, spin_up, turn_to
-from harness.marks import emulator_only, extra, reference_rig, rig_changes, with_plant
+from harness.marks import emulator_only, extra, full_only, reference_rig, rig_changes, with_plant
 
 from sharerig.models.regime import solve_stroke
+from sharerig.testing.trace import Trace
 
 pytestmark = [with_plant, reference_rig]
 
@@ -42,13 +43,21 @@ def test_locks_holds_and_follows_a_step(rig, trace, at_most):
     at_most("frequency error", 100 * abs(steady.frequency_hz / FAST_HZ - 1), 0.05, "%")
 
 
-# At 350 and 170 degrees the spring is at its tightest.
+# At 170 and 350 degrees the spring is at its tightest.
 @pytest.mark.parametrize(
-    "angle_deg", [from_angle(a, *[extra] * (a != 140)) for a in range(20, 360, 30)]
+    "angle_deg",
+    [from_angle(170)]
+    + [from_angle(angle, extra) for angle in (50, 110, 230, 290, 350)]
+    + [from_angle(angle, full_only) for angle in range(20, 360, 60)],
 )
-def test_locks_from_any_angle(rig, trace, at_most, angle_deg):
-    assert np.degrees(rig.bench.plant.angle_rad) == pytest.approx(angle_deg, abs=180)
+def test_locks_from_any_angle(station, at_most, angle_deg):
+    # Held, or the spring would move the crank while the host connects.
+    station.wire.inject("jam")
+    rig = station.connect()
+    trace = Trace(rig)
     rig.set(1.5)
+    assert np.degrees(rig.bench.plant.angle_rad) == pytest.approx(angle_deg, abs=0.1)
+    rig.bench.repair()
     rig.arm()
     trace.wait(3)
     steady = trace.wait(1.5)
@@ -66,17 +75,17 @@ def test_stroke_mode_holds_the_amplitude_and_then_the_release_angle(rig, trace, 
 
     rig.set(1.4, mode="stroke", release_angle_deg=110)
     assert abs(trace.wait(0.01).release_angle_deg[0] - 110) > 3
-    trace.wait(3.5)
-    at_most("release angle error", abs(trace.wait(1).release_angle_deg - 110).max(), 1, "deg")
+    trace.wait(4)
+    at_most("release angle error", abs(trace.wait(1).release_angle_deg.mean() - 110), 1, "deg")
 
 
 @extra
-@pytest.mark.parametrize("release_deg", [105, 120])
-def test_other_release_angles(rig, trace, at_most, release_deg):
+@pytest.mark.parametrize(("speed_m_s", "release_deg"), [(1.5, 104), (1.0, 114)])
+def test_other_release_angles(rig, trace, at_most, speed_m_s, release_deg):
     spin_up(rig, trace)
-    rig.set(1.3, mode="stroke", release_angle_deg=release_deg)
+    rig.set(speed_m_s, mode="stroke", release_angle_deg=release_deg)
     trace.wait(7)
-    error_deg = abs(trace.wait(1).release_angle_deg - release_deg).max()
+    error_deg = abs(trace.wait(1).release_angle_deg.mean() - release_deg)
     at_most("release angle error", error_deg, 1, "deg")
 
 

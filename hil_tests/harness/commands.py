@@ -76,7 +76,7 @@ def finish(process):
     return Finished(process.returncode, output, output)
 
 
-def wait_for(process, done):
+def wait_for(process, done, pause_s=0.05):
     while not done():
         assert process.poll() is None, process.stdout.read()
-        time.sleep(0.1)
+        time.sleep(pause_s)

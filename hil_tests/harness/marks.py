@@ -10,6 +10,7 @@ twin_only = pytest.mark.targets("twin")
 emulator_only = pytest.mark.targets("emulator")
 
 extra = pytest.mark.extra
+full_only = pytest.mark.full_only
 linux = pytest.mark.linux
 needs = pytest.mark.needs
 reference_rig = pytest.mark.reference_rig
