@@ -222,7 +222,8 @@ class Station:
             self._journal.announce("warning", text)
         elif not quietly:
             done = f"{run.name} is done. " if run else ""
-            text = f"{done}Saved {take.name}. Next: sharerig report {take.name} --out report.html"
+            file = f'"{take.name}"' if " " in take.name else take.name
+            text = f"{done}Saved {take.name}. Next: sharerig report {file} --out report.html"
             self._journal.announce("done", text)
 
     def _at_the_disk(self, job: Callable[[], None]) -> None:
