@@ -19,7 +19,7 @@ LATE = Criterion(
     "two status messages",
 )
 FAULTS = Criterion("faults", "Faults", 0, "", "", "a status message")
-COMPLETE = Criterion("complete", "Run cut short", 0, "", "", "")
+COMPLETE = Criterion("complete", "Unplanned ends of the run or its recording", 0, "", "", "")
 
 
 class ConductChecks:
@@ -57,17 +57,17 @@ class ConductChecks:
         if recording and recording.gaps:
             lost_samples = sum(max(gap.lost_samples, 1) for gap in recording.gaps)
             gap_s = recording.gaps[0].start_s
-        fault = self._faults[0] if self._faults else None
-        faults = FAULTS._replace(remedy=fault.message) if fault else FAULTS
+        faults = self._faults
+        if recording and recording.outcome == "fault" and not faults:
+            # A board that hangs cannot tell of it. The host found it out afterwards.
+            faults = recording.events[-1:]
+        remedy, fault_s = (faults[0].message, faults[0].time_s) if faults else ("", None)
         checks = [
             judge(GAPS, lost_samples, self._samples + lost_samples, gap_s),
             judge(FRAMES, self._lost_frames, self._samples + self._lost_frames, None),
             judge(LATE, self._late_ticks, max(self._reports - 1, 0), self._first_s.get(LATE.name)),
             judge(
-                faults,
-                len(self._faults),
-                self._reports + len(self._faults),
-                fault.time_s if fault else None,
+                FAULTS._replace(remedy=remedy), len(faults), self._reports + len(faults), fault_s
             ),
         ]
         if recording:

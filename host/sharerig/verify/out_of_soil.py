@@ -16,7 +16,8 @@ _MEDIAN_TURNS = 7
 _MIN_HZ = 3.0
 _STEP = f"a plan step with in_soil = false, for {_MEDIAN_TURNS} turns above {_MIN_HZ:g} Hz"
 
-# The limit is this share of the share's mass plus the mass that the spring balances.
+# The limit is this fraction of the two masses at work: the share's, and the one that the spring
+# balances.
 MASS = Criterion(
     "oscillating_mass",
     "Oscillating mass against the share's",
@@ -47,7 +48,8 @@ ZEROS = Criterion(
 class OutOfSoilChecks:
     def __init__(self, info: RunInfo, observe: Observer | None) -> None:
         self._rig = info.rig
-        self._tallies = {c.name: Tally(c, observe) for c in (MASS, PLATE, ZEROS)}
+        mass = MASS._replace(limit=MASS.limit * info.rig.share.mass_kg)
+        self._tallies = {c.name: Tally(c, observe) for c in (mass, PLATE, ZEROS)}
         self._runs = Runs(_MEDIAN_TURNS)
         self._steps: list[int] = []
         if plan := info.plan:
@@ -69,7 +71,7 @@ class OutOfSoilChecks:
             "tick": turns.reported["tick"],
             "samples": turns.counts,
             "time_s": turns.times_s,
-            "balanced_kg": self._rig.share.mass_kg + spring_kg,
+            "limit_factor": 1 + spring_kg / self._rig.share.mass_kg,
             ZEROS.name: self._zero_errors(turns),
             **self._mass_errors(turns),
         }
@@ -77,7 +79,7 @@ class OutOfSoilChecks:
         medians = {name: np.median(values, axis=1) for name, values in runs.items()}
         for name, tally in self._tallies.items():
             if name in medians:
-                factors = medians["balanced_kg"] if name == MASS.name else 1.0
+                factors = medians["limit_factor"] if name == MASS.name else 1.0
                 tally.add(medians["time_s"], medians[name], factors)
 
     def _zero_errors(self, turns: Turns) -> Floats:

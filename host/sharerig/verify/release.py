@@ -20,8 +20,8 @@ RELEASE = Criterion(
     "deg",
     "Check the normal cell's zero, the index angle, the stroke sensor, and in the rig file the "
     "two angles, the rod, its offset and the direction of rotation",
-    "a loaded normal cell on an ADS131M04, a throw number from 1.3 to 3, and a release that the "
-    "landing does not hide",
+    "a loaded normal cell on an ADS131M04, and 9 turns at a throw number from 1.3 to 3 whose "
+    "release the landing does not hide",
 )
 
 # Nearer to 1 the force only grazes zero. Above 3 the soil may still be in flight.

@@ -17,8 +17,9 @@ _SETTLING_TURNS = 5
 _JUDGED_TURNS = 17
 _MEAN_TURNS = 8
 _STEADY_SPREAD = 0.02
-# The crank follows its target with about this lag, which shows while the target drifts.
+# Crank and stroke follow their targets with about these lags, which show while a target moves.
 _LAG_S = 0.05
+_STROKE_LAG_S = 0.15
 # Below this, the same jolt from the soil moves the crank further, by the square of the frequency.
 _FAST_HZ = 8.0
 _MAX_SLOW_FACTOR = 10.0
@@ -74,7 +75,9 @@ class TrackingChecks:
         self._tallies["frequency"].add(times_s, 100 * errors, factor + 100 * lag / FREQUENCY.limit)
         self._tallies["phase"].add(times_s, _typical(runs["phase_deg"]))
         if self._info.rig.stroke.adjustable:
-            self._tallies["amplitude"].add(times_s, _typical(runs["mm"] - runs["target_mm"]))
+            lag_mm = _STROKE_LAG_S * _typical(np.diff(runs["target_mm"]) * runs["hz"][:, 1:])
+            errors_mm = _typical(runs["mm"] - runs["target_mm"])
+            self._tallies["amplitude"].add(times_s, errors_mm, 1 + lag_mm / AMPLITUDE.limit)
         if self._follows:
             self._tallies["sync"].add(times_s, _typical(runs["sync_deg"]))
 

@@ -156,3 +156,15 @@ def test_a_missing_extra_is_named_and_the_old_export_kept(
     assert done.code == 2
     assert f"pip install 'sharerig[{extra}]'" in done.err
     assert out.read_text() == "old"
+
+
+def test_csv_gives_back_every_word_of_the_device(record, device, tmp_path):
+    chance = np.random.default_rng(1)
+    fields = ("phase_error_turn_q30", "speed_m_s_q24", "amplitude_mm_q18", "rod_force_n_q12")
+    words = chance.integers(1 - 2**30, 2**30, (400, 4)) >> chance.integers(0, 31, (400, 4))
+    frames = [device.samples(1, **dict(zip(fields, row, strict=True)))[0] for row in words.tolist()]
+    export_table(record(frames), tmp_path / "out.csv")
+    read = np.genfromtxt(tmp_path / "out.csv", delimiter=",", names=True)
+    names = ("phase_error_deg", "speed_m_s", "amplitude_mm", "rod_force_n")
+    values = np.column_stack([read[name] for name in names])
+    assert np.array_equal(np.rint(values * [2**30 / 360, 2**24, 2**18, 2**12]), words)

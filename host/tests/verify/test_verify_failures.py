@@ -173,17 +173,13 @@ def test_late_ticks(run):
 
 
 @pytest.mark.parametrize(
-    ("inject", "failed", "told"),
-    [
-        ("estop", ["faults", "complete"], "emergency stop"),
-        ("firmware_hang", ["complete"], "watchdog"),
-    ],
+    ("inject", "told"), [("estop", "emergency stop"), ("firmware_hang", "watchdog")]
 )
-def test_a_faulted_run_does_not_read_as_a_good_one(run, cli, inject, failed, told):
+def test_a_faulted_run_does_not_read_as_a_good_one(run, cli, inject, told):
     recording = run([(1.8, 1.5), (1, 1.5, {"inject": inject})])
     verdict = verify_recording(recording)
     assert verdict.turns > 0
-    assert verdict.failed == failed
+    assert verdict.failed == ["faults", "complete"]
     done = cli("verify", recording.path)
     assert done.code == 1
     assert told in " ".join(done.out.split())

@@ -46,7 +46,7 @@ SHORT = [(2.8, 1.5, OUT), (1.2, 1.5), (1, 1.5, STONE)]
 # Steps, changes to the reference rig, the plan's own keys, and the checks that have no data.
 RUNS = {
     "design": ([(5, 1.5)], {}, {"mode": "design"}, WEIGHED),
-    "stroke, trimmed": ([(8, 1.5)], {}, {"mode": "stroke", "release_angle_deg": 107}, WEIGHED),
+    "stroke, trimmed": ([(11, 1.5)], {}, {"mode": "stroke", "release_angle_deg": 107}, WEIGHED),
     "manual": (SHORT, {}, {"mode": "manual", "frequency_hz": 7.8125}, set()),
     "sensor speed": ([(6, 1.5), (1, 1.2)], {}, {"speed_source": "sensor"}, WEIGHED),
     "0.25 kg m2": (SHORT, LIGHT, {}, set()),

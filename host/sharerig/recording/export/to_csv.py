@@ -3,62 +3,86 @@
 import csv
 import math
 from pathlib import Path
-from typing import TextIO
+from typing import NamedTuple, TextIO
 
 import numpy as np
 
 from sharerig.recording.export.columns import Selection
 from sharerig.recording.rows import DEVICE_TABLES, Array
 
-_ROWS_AT_ONCE = 8192
+_ROWS_AT_ONCE = 4096
 _DEFAULT_DECIMALS = 6
 # A spreadsheet takes a cell that starts with one of these as a formula.
 _FORMULA_STARTS = ("=", "+", "-", "@")
-_DECIMAL_COMMA = str.maketrans(".", ",")
+
+
+class _Dialect(NamedTuple):
+    separator: str
+    point: str
+    encoding: str
 
 
 def write_csv(selection: Selection, path: Path, semicolon: bool) -> None:
-    """Excel needs the byte-order mark to read UTF-8, and it is Excel that wants semicolons."""
-    separator = ";" if semicolon else ","
-    formats = [_format(selection, name) for name in selection.empty]
-    with path.open("w", encoding="utf-8-sig" if semicolon else "utf-8", newline="") as file:
-        file.write(separator.join(selection.empty) + "\n")
-        write = _write_with_text if "%s" in formats else _write_numbers
+    # Excel needs the byte-order mark to read UTF-8, and it is Excel that wants semicolons.
+    dialect = _Dialect(";", ",", "utf-8-sig") if semicolon else _Dialect(",", ".", "utf-8")
+    decimals = [_decimals(selection, name) for name in selection.empty]
+    has_text = any(values.dtype.kind == "O" for values in selection.empty.values())
+    write = _write_with_text if has_text else _write_numbers
+    with path.open("w", encoding=dialect.encoding, newline="") as file:
+        file.write(dialect.separator.join(selection.empty) + "\n")
         for chunk in selection.chunks:
-            write(file, list(chunk.values()), formats, separator)
+            for at in range(0, len(chunk["time_s"]), _ROWS_AT_ONCE):
+                write(file, [v[at : at + _ROWS_AT_ONCE] for v in chunk.values()], decimals, dialect)
 
 
-def _format(selection: Selection, name: str) -> str:
-    """Enough decimals to tell each of the device's values from the next."""
-    kind = selection.empty[name].dtype.kind
-    if kind != "f":
-        return "%s" if kind == "O" else "%d"
+def _decimals(selection: Selection, name: str) -> int:
+    """Enough to tell each of the device's values from the next."""
+    if selection.empty[name].dtype.kind != "f":
+        return 0
     scale = None
     if selection.table in DEVICE_TABLES:
         scale = dict(selection.recording.info.table.columns(selection.table)).get(name)
-    return f"%.{math.ceil(-math.log10(scale)) + 1 if scale else _DEFAULT_DECIMALS}f"
+    return math.ceil(-math.log10(scale)) + 1 if scale else _DEFAULT_DECIMALS
 
 
-def _write_numbers(file: TextIO, columns: list[Array], formats: list[str], separator: str) -> None:
-    line = separator.join(formats) + "\n"
-    rows = np.column_stack(columns)
-    for start in range(0, len(rows), _ROWS_AT_ONCE):
-        part = rows[start : start + _ROWS_AT_ONCE]
-        text = (line * len(part) % tuple(part.ravel().tolist())).replace("nan", "")
-        file.write(text.translate(_DECIMAL_COMMA) if separator == ";" else text)
+def _write_numbers(
+    file: TextIO, columns: list[Array], decimals: list[int], dialect: _Dialect
+) -> None:
+    """A character at a time for all rows: several times as fast as formatting each number."""
+    characters: list[Array] = []
+    for values, places in zip(columns, decimals, strict=True):
+        characters += _characters(values, places, dialect.point)
+        characters.append(np.full(len(values), ord(dialect.separator), np.uint8))
+    characters[-1][:] = ord("\n")
+    file.write(np.array(characters).T.tobytes().translate(None, b"\0").decode("ascii"))
+
+
+def _characters(values: Array, decimals: int, point: str) -> list[Array]:
+    """From the sign to the last digit. A zero byte is a place that this number does not use."""
+    known = np.isfinite(values)
+    rest = np.rint(np.abs(np.where(known, values, 0.0)) * 10.0**decimals).astype(np.int64)
+    sign = ((values < 0) & (rest > 0)) * np.uint8(ord("-"))
+    backwards = []
+    for place in range(max(len(str(rest.max())), decimals + 1)):
+        higher = rest // 10
+        digits = (rest - higher * 10).astype(np.uint8) + np.uint8(ord("0"))
+        backwards.append(digits * (known if place <= decimals else rest > 0))
+        if place == decimals - 1:
+            backwards.append(known * np.uint8(ord(point)))
+        rest = higher
+    return [sign, *reversed(backwards)]
 
 
 def _write_with_text(
-    file: TextIO, columns: list[Array], formats: list[str], separator: str
+    file: TextIO, columns: list[Array], decimals: list[int], dialect: _Dialect
 ) -> None:
-    def cell(value: object, form: str) -> str:
+    def cell(value: str | float, places: int) -> str:
         if isinstance(value, str):
             return _as_text(value)
-        number = (form % value).replace("nan", "")
-        return number.translate(_DECIMAL_COMMA) if separator == ";" else number
+        return "" if math.isnan(value) else f"{value:.{places}f}".replace(".", dialect.point)
 
-    writer = csv.writer(file, delimiter=separator, lineterminator="\n")
-    writer.writerows(map(cell, row, formats) for row in zip(*columns, strict=True))
+    writer = csv.writer(file, delimiter=dialect.separator, lineterminator="\n")
+    writer.writerows(map(cell, row, decimals) for row in zip(*columns, strict=True))
 
 
 def _as_text(text: str) -> str:
