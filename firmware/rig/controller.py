@@ -194,7 +194,8 @@ def _drive(state: State) -> None:
     pushing = 1 if state.servo.torque_q18 == FULL_TORQUE_Q18 else 0
     check_motion(state.guard, state.crank, reference, clock, pushing, target_hz_q20)
     if target_hz_q20:
-        check_index(state.guard, state.index)
+        if not settings.index_unguarded:
+            check_index(state.guard, state.index)
         if settings.sync_role:
             _keep_in_step(state)
 

@@ -14,6 +14,7 @@ class Settings(Struct):
     rate_hz: int  # 500, 1000, 2000 or 4000
     counts_per_turn: int  # 400 to 40,000
     index_angle_turn_q30: int
+    index_unguarded: int  # 1 only while `doctor` counts the encoder's lines
     pulse_um_q6: int  # forward travel per pulse, up to 1 m; 0 without a sensor
     sync_role: int
     sync_offset_turn_q30: int

@@ -9,7 +9,8 @@ from sharerig.commission.link_checks import check_link, check_lossless_rate
 from sharerig.commission.sensor_checks import check_sensors
 from sharerig.commission.stored import take_stored
 from sharerig.commission.trace import Trace, listen, tracing
-from sharerig.commission.turning import Turning, turn_slowly
+from sharerig.commission.turn_log import TurnLog
+from sharerig.commission.turning import turn_slowly
 from sharerig.control.rig import Rig
 from sharerig.errors import RigFaultError
 from sharerig.files.calibration import Calibration
@@ -159,7 +160,7 @@ class _Examination:
         rate_hz, emulated = self._rig.file.control.rate_hz, self._target == "emulator"
         return timing_checks.Timing(trace, rate_hz, armed, self._lockstep, emulated).findings()
 
-    def _judge(self, turning: Turning, hand: turn_checks.Hand | None, rest: Trace) -> list[Finding]:
+    def _judge(self, turning: TurnLog, hand: turn_checks.Hand | None, rest: Trace) -> list[Finding]:
         stroke = self._rig.file.stroke
         amplitude_mm = float(rest.column("samples", "amplitude_mm").mean())
         amplitude_mm = min(max(amplitude_mm, stroke.min_mm), stroke.max_mm)

@@ -11,10 +11,9 @@ from typing import Literal
 import numpy as np
 
 from sharerig.commission.readings import ReadingError
-from sharerig.commission.trace import listen
+from sharerig.commission.trace import listen, setting_deg
 from sharerig.control.rig import Rig
 from sharerig.files.calibration import signed_deg
-from sharerig.link.table import column_of
 
 IndexStep = Literal["turn", "throw_mark", "return_mark"]
 
@@ -41,9 +40,7 @@ def measure_index_deg(rig: Rig, do: Callable[[IndexStep], object]) -> float:
         )
     crank = rig.file.crank
     true_deg = throw_mark_deg(apart_deg, amplitude_mm, crank.rod_length_mm, crank.signed_offset_mm)
-    field = "index_angle_turn_q30"
-    assumed_deg = rig.settings[field] * (column_of(field).scale or 1)
-    return round(signed_deg(assumed_deg + true_deg - first_deg), 3)
+    return round(signed_deg(setting_deg(rig, "index_angle") + true_deg - first_deg), 3)
 
 
 def throw_mark_deg(apart_deg: float, radius_mm: float, rod_mm: float, offset_mm: float) -> float:

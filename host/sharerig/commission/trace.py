@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from sharerig.control.rig import Rig
 from sharerig.link.framing import Frame
-from sharerig.link.table import MessageTable
+from sharerig.link.table import MessageTable, column_of
 
 Floats = NDArray[np.float64]
 
@@ -23,6 +23,11 @@ class Trace:
         self.frames: list[Frame] = []
         self.seconds = 0.0
         self._table = table
+
+    def copy(self) -> "Trace":
+        trace = Trace(self._table)
+        trace.frames = self.frames.copy()
+        return trace
 
     def column(self, message: str, name: str) -> Floats:
         """In physical units, with NaN where a figure is unavailable."""
@@ -51,6 +56,12 @@ class Trace:
     def lost_frames(self) -> int:
         numbers = np.array([frame.sequence for frame in self.frames], np.int64)
         return int(((np.diff(numbers) - 1) % COUNTER_WRAP).sum())
+
+
+def setting_deg(rig: Rig, name: str) -> float:
+    """An angle that the firmware was configured with."""
+    field = f"{name}_turn_q30"
+    return rig.settings[field] * (column_of(field).scale or 1)
 
 
 @contextmanager

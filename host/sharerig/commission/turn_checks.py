@@ -8,7 +8,7 @@ from sharerig.commission.findings import Finding, graded, unmeasured
 from sharerig.commission.inertia import estimate_inertia
 from sharerig.commission.rehearsal import Rehearsal
 from sharerig.commission.trace import tracing
-from sharerig.commission.turning import Turning
+from sharerig.commission.turn_log import TurnLog
 from sharerig.control.rig import Rig
 
 NAMES = ("direction", "index", "encoder_lines", "inertia")
@@ -25,7 +25,7 @@ _REVERSE_MOTOR = "Reverse the motor: swap two of its leads, or invert the drive'
 
 
 def check_turning(
-    rig: Rig, turning: Turning, hand: Hand | None, amplitude_mm: float
+    rig: Rig, turning: TurnLog, hand: Hand | None, amplitude_mm: float
 ) -> list[Finding]:
     """The rig must not be armed again after this: a person may be at the crank."""
     fault = turning.fault
@@ -89,7 +89,7 @@ def _check_direction(agree: bool, counts_forward: bool | None, rig: Rig) -> Find
     return Finding(name, "fail" if advice else "pass", seen + by_hand, advice)
 
 
-def _check_index(turning: Turning) -> Finding:
+def _check_index(turning: TurnLog) -> Finding:
     marks, per_turn = turning.marks, turning.counts_per_turn
     figures = {"pulses": float(len(marks))}
     shielding = "Check the shield and the ground of the encoder's cable, and its coupling"
@@ -100,16 +100,18 @@ def _check_index(turning: Turning) -> Finding:
         seen = "one pulse a turn"
         seen += f", but {off.sum()} stray and {missed} missing" if flawed else ""
         return graded("index", seen, shielding, figures, warn=flawed, fail=False)
-    if len(marks) > 2:
-        gaps = np.diff(marks)
+    if turning.chatters:
+        advice = f"Check that the index pin has the encoder's Z line, and not A or B. {shielding}"
+        return Finding("index", "fail", "it pulses many times a turn", advice, figures)
+    if len(gaps := turning.gaps) > 1:
         seen = f"its pulses come unevenly, {gaps.min():.0f} to {gaps.max():.0f} counts apart"
         return Finding("index", "fail", seen, shielding, figures)
-    seen = f"{len(marks) or 'no'} pulses in {np.ptp(turning.counts):.0f} counts"
+    seen = f"{len(marks) or 'no'} pulses in {turning.travel_counts:.0f} counts"
     advice = "Check the wire of the encoder's index (Z) line, and its level shifter"
     return Finding("index", "fail", seen, advice, figures)
 
 
-def _check_lines(rig: Rig, turning: Turning) -> Finding:
+def _check_lines(rig: Rig, turning: TurnLog) -> Finding:
     if (per_turn := turning.counts_per_turn) is None:
         return Finding("encoder_lines", "unmeasured", "it takes a sound index")
     told, lines = rig.file.encoder.lines, round(per_turn / 4)
@@ -124,7 +126,7 @@ def _check_lines(rig: Rig, turning: Turning) -> Finding:
     return graded("encoder_lines", seen, advice, figures, warn=False, fail=wrong)
 
 
-def _check_inertia(rig: Rig, turning: Turning, amplitude_mm: float) -> Finding:
+def _check_inertia(rig: Rig, turning: TurnLog, amplitude_mm: float) -> Finding:
     file = rig.file
     if (per_turn := turning.counts_per_turn) is None:
         return Finding("inertia", "unmeasured", "it takes the true number of lines")

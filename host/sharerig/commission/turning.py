@@ -1,142 +1,92 @@
 """Turns the crank slowly until the index has shown how many counts make a turn.
 
-The firmware faults on a missing index or a wrong number of lines, within three turns. Those two
-faults are cleared here and the crank is started again, while the encoder's count runs on.
+The firmware's watch on the index is off meanwhile, or a wrong number of lines would end the turning
+before the true one is known. All its other guards stay on.
 """
 
-from dataclasses import dataclass
+from dataclasses import replace
 
-import numpy as np
-
-from sharerig.commission.trace import Floats, Trace, tracing
+from sharerig.commission.trace import tracing
+from sharerig.commission.turn_log import TurnLog
 from sharerig.control.rig import Rig
 from sharerig.errors import RigFaultError
 from sharerig.files.rig import RigFile
 from sharerig.files.rig_tables import Sync
 
 # The steps between the two show the inertia.
-_FREQUENCIES_HZ = (1.0, 0.5)
+_FREQUENCIES_HZ = (0.5, 1.0)
 _STEP_S = 0.4
 # The firmware takes 3.25 Hz for overspeed then.
 _LIMIT_HZ = 2.0
-_COUNT_WRAP = 2**24
 _MIN_LINES = 100
-_MAX_COUNTS = 40_000
-_MAX_PULSES = 12
-_EVEN_TURNS = 3
-# Closer pulses are one mark, passed again by a crank that rocks.
-_SAME_MARK_COUNTS = 50
-_INDEX_FAULTS = ("index_lost", "encoder_slip")
+# How far the firmware's belief is changed at a time, where it is too wrong to turn the crank.
+_RETRY_FACTOR = 4
 # The firmware finds these again at each start, so they need not stay latched.
-_WIRING_FAULTS = (*_INDEX_FAULTS, "no_motion", "direction_reversed")
+_WIRING_FAULTS = ("no_motion", "direction_reversed")
 
 
-@dataclass(frozen=True)
-class Turning:
-    """`lines` are those that the firmware was told. `fault` is what cut the turning short."""
-
-    trace: Trace
-    lines: int
-    fault: RigFaultError | None = None
-
-    @property
-    def ran(self) -> bool:
-        return bool(np.any(self.trace.column("samples", "target_frequency_hz") > 0))
-
-    @property
-    def counts(self) -> Floats:
-        return self.trace.counter("status", "encoder_count", _COUNT_WRAP)
-
-    @property
-    def marks(self) -> Floats:
-        """The count at each place where an index pulse came."""
-        trace, counts = self.trace, self.counts
-        # Status messages may go on arriving meanwhile.
-        pulses = trace.counter("status", "index_pulses")[: len(counts)]
-        behind = trace.column("status", "encoder_count")[: len(counts)]
-        behind -= trace.column("status", "index_count")[: len(counts)]
-        behind = (behind + _COUNT_WRAP / 2) % _COUNT_WRAP - _COUNT_WRAP / 2
-        marks: list[float] = []
-        for count in (counts - behind)[1:][np.diff(pulses) > 0]:
-            if not marks or count > marks[-1] + _SAME_MARK_COUNTS:
-                marks.append(count)
-        return np.array(marks)
-
-    @property
-    def counts_per_turn(self) -> float | None:
-        """Once the last turns agree."""
-        turns = np.diff(self.marks)[-_EVEN_TURNS:]
-        if len(turns) < _EVEN_TURNS or np.ptp(turns) > 4 + 0.001 * turns.mean():
-            return None
-        return float(turns.mean())
-
-    @property
-    def finished(self) -> bool:
-        marks, counts = self.marks, self.counts
-        if self.counts_per_turn is not None or len(marks) >= _MAX_PULSES:
-            return True
-        # As far as a turn of an encoder with ten times the lines, or with the most that can be.
-        reach = max(min(42 * self.lines, 1.05 * _MAX_COUNTS), 9 * self.lines)
-        return len(counts) > 0 and counts[-1] - (marks[-1] if len(marks) else counts[0]) > reach
-
-
-def turn_slowly(rig: Rig) -> Turning:
+def turn_slowly(rig: Rig) -> TurnLog:
     """Leaves the rig disarmed, and set up as it was."""
-    file, lines = rig.file, rig.file.encoder.lines
-    first = turning = _try_turning(rig, file, lines)
-    # With far fewer lines or far more inertia than the rig file says, the firmware sees too little
-    # motion to start. Telling it of fewer lines mends both, and can only slow the crank down.
-    while _failed_with(turning, "no_motion") and lines > max(_MIN_LINES, file.encoder.lines // 16):
-        lines = max(_MIN_LINES, lines // 4)
-        turning = _try_turning(rig, file, lines)
+    file = rig.file
+    lines, inertia = file.encoder.lines, file.crank.inertia_kg_m2
+    first = log = _try_turning(rig, _alone_and_slow(file, lines, inertia))
+    # Far more lines or far less inertia than the rig file has make the loop chatter, which looks
+    # like a lost encoder. The swing of the direction probe tells the two apart.
+    if log.failed_with("encoder_lost") and log.probe_swing(rig) > _RETRY_FACTOR:
+        rig.settle()
+        rig.clear()
+        log = _try_turning(rig, _alone_and_slow(file, lines, inertia / _RETRY_FACTOR))
+    # The other way round, the probe sees too little to start. Fewer lines mend that whichever
+    # is wrong, and can only slow the crank down.
+    fewest = max(_MIN_LINES, lines // _RETRY_FACTOR**2)
+    while log.failed_with("no_motion") and lines > fewest:
+        lines = max(_MIN_LINES, lines // _RETRY_FACTOR)
+        log = _try_turning(rig, _alone_and_slow(file, lines, inertia))
     rig.reconfigure(file, rig.calibration)
-    return first if _failed_with(turning, "no_motion") else turning
+    return first if log.failed_with("no_motion") else log
 
 
-def _failed_with(turning: Turning, *faults: str) -> bool:
-    return turning.fault is not None and turning.fault.fault in faults
-
-
-def _try_turning(rig: Rig, file: RigFile, lines: int) -> Turning:
-    rig.reconfigure(_alone_and_slow(file, lines), rig.calibration)
+def _try_turning(rig: Rig, file: RigFile) -> TurnLog:
+    rig.reconfigure(file, rig.calibration, guard_index=False)
     with tracing(rig) as trace:
-        turning = Turning(trace, lines)
-        while not turning.finished:
-            try:
-                _run(rig, turning)
-            except RigFaultError as error:
-                if error.fault in _WIRING_FAULTS and rig.status.standing_fault is None:
-                    rig.clear()
-                if error.fault not in _INDEX_FAULTS:
-                    return Turning(trace, lines, error)
-    return turning
+        log = TurnLog(trace, file.encoder.lines)
+        try:
+            _run(rig, log)
+        except RigFaultError as error:
+            if error.fault in _WIRING_FAULTS and rig.status.standing_fault is None:
+                rig.clear()
+            return replace(log, fault=error)
+    return log
 
 
-def _run(rig: Rig, turning: Turning) -> None:
-    top_hz, step = min(1.0, rig.file.limits.max_frequency_hz), 0
-    try:
-        while not turning.finished:
-            # An encoder with fewer lines than the firmware thinks would turn the crank faster.
-            turns = np.diff(turning.marks)
-            slower = min(1.0, turns.max() / (4 * turning.lines)) if len(turns) else 1.0
-            frequency_hz = _FREQUENCIES_HZ[step % 2] * top_hz * max(slower, 0.25)
-            rig.set(0, mode="manual", frequency_hz=frequency_hz, in_soil=False)
-            if step == 0:
-                rig.arm()
-            rig.wait(_STEP_S)
-            step += 1
-    finally:
-        if rig.status.armed:
-            rig.stop()
+def _run(rig: Rig, log: TurnLog) -> None:
+    step = 0
+    while not log.finished:
+        frequency_hz = _frequency_hz(log, step) * min(1.0, rig.file.limits.max_frequency_hz)
+        rig.set(0, mode="manual", frequency_hz=frequency_hz, in_soil=False)
+        if step == 0:
+            rig.arm()
+        rig.wait(_STEP_S)
+        step += 1
+    rig.stop()
 
 
-def _alone_and_slow(file: RigFile, lines: int) -> RigFile:
+def _frequency_hz(log: TurnLog, step: int) -> float:
+    """An encoder with fewer lines than the firmware was told would turn the crank faster."""
+    told_counts = 4 * log.lines
+    if len(gaps := log.gaps):
+        return _FREQUENCIES_HZ[step % 2] * min(max(float(gaps.max()) / told_counts, 0.25), 1.5)
+    return _FREQUENCIES_HZ[step % 2 if log.travel_counts > told_counts else 0]
+
+
+def _alone_and_slow(file: RigFile, lines: int, inertia_kg_m2: float) -> RigFile:
     """It waits for no other row, and leaves the eccentric where it is."""
     limit_hz, amplitude_mm = min(_LIMIT_HZ, file.limits.max_frequency_hz), file.stroke.amplitude_mm
     fixed = {"adjustable": False, "min_mm": amplitude_mm, "max_mm": amplitude_mm}
     return file.model_copy(
         update={
             "sync": Sync(),
+            "crank": file.crank.model_copy(update={"inertia_kg_m2": inertia_kg_m2}),
             "stroke": file.stroke.model_copy(update=fixed),
             "encoder": file.encoder.model_copy(update={"lines": lines}),
             "control": file.control.model_copy(update={"idle_frequency_hz": 0.0}),

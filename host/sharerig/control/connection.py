@@ -107,11 +107,16 @@ class Connection:
             raise RigError("the board did not keep the calibration. Run `sharerig flash`")
         self.reconfigure(self.file, calibration)
 
-    def reconfigure(self, file: RigFile, calibration: Calibration) -> None:
-        """Set a disarmed board up anew, and store nothing. A simulated plant stays as it is."""
+    def reconfigure(
+        self, file: RigFile, calibration: Calibration, guard_index: bool = True
+    ) -> None:
+        """Set a disarmed board up anew, and store nothing. A simulated plant stays as it is.
+
+        Without `guard_index`, a missing or misplaced index is no fault until the next set-up.
+        """
         self._check_setup(file, calibration)
         self.file, self.calibration = file, calibration
-        self._configure()
+        self._configure(guard_index)
 
     def run_info(self, plan: Plan | None = None) -> RunInfo:
         """What a recording that began now would say of its run."""
@@ -183,8 +188,10 @@ class Connection:
         calibration.check_against(file, real_sensors=self.bench is None)
         derive_settings(file, calibration, self.table)
 
-    def _configure(self) -> None:
+    def _configure(self, guard_index: bool = True) -> None:
         self.settings = derive_settings(self.file, self.calibration, self.table)
+        if not guard_index:
+            self.settings["index_unguarded"] = 1
         self._session.command("configure", list(self.settings.values()))
         self._session.channel.streaming = True
         # A report from before the command may say ready too.

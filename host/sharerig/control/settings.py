@@ -69,6 +69,7 @@ def _sensors(rig: RigFile, calibration: Calibration, table: MessageTable) -> dic
         "index_angle_deg": signed_deg(
             rig.encoder.index_angle_deg if index_deg is None else index_deg
         ),
+        "index_unguarded": 0,
         "pulse_um": 1e6 / rig.speed_sensor.pulses_per_m if rig.speed_sensor else 0,
         "sync_role": table.code("role", rig.sync.role),
         "sync_offset_deg": signed_deg(rig.sync.offset_deg),
