@@ -41,6 +41,8 @@ if TYPE_CHECKING:
     from registers import ptr32
 
 _MAX_WAIT_US = 10_000
+# A write costs much the same whatever its length, so less than this waits for the next pass.
+_WORTH_WRITING_BYTES = 192
 
 
 @micropython.viper
@@ -62,6 +64,13 @@ def _stop_ticks() -> None:
     pio = ptr32(PIO0)
     pio[PIO_INTERRUPT_ENABLE] = 0
     pio[PIO_CONTROL] &= ~(1 << METRONOME)
+
+
+@micropython.viper
+def _end_wait(ticker: Ticker) -> None:
+    state: State = ticker.state_address  # type: ignore[assignment]
+    ticker.ticks_to_wait = state.clock.service_ticks
+    state.health.idle_us = ticker.idle_us
 
 
 class Board:
@@ -135,23 +144,27 @@ class Board:
         micropython.kbd_intr(3)
 
     def wait(self) -> bool:
-        state: State = self._state
-        ticker: Ticker = self._ticker
-        link = self._link
-        if self._ticking:
-            # In bytecode, whose jumps let the USB stack run. The metronome cannot fall silent.
-            while doze(ticker) > 0:
-                if link.backlog and can_write():
-                    return True
-            ticker.ticks_to_wait = state.clock.service_ticks
-            state.health.idle_us = ticker.idle_us
+        """In bytecode, whose jumps let the USB stack run. The metronome cannot fall silent."""
+        if not self._ticking:
+            self._await_host()
             return False
+        sleep, address = doze, handler.ticker_address
+        if self._link.left_bytes >= _WORTH_WRITING_BYTES:
+            while sleep(address) > 0:
+                if can_write():
+                    return True
+        while sleep(address) > 0:
+            pass
+        _end_wait(address)
+        return False
+
+    def _await_host(self) -> None:
+        link = self._link
         began_us = ticks_us()
         while not link.readable() and ticks_diff(ticks_us(), began_us) < _MAX_WAIT_US:
+            if link.left_bytes and can_write():
+                return
             machine.idle()
-            if link.backlog and can_write():
-                break
-        return False
 
     def load(self) -> bytes:
         return load_store()

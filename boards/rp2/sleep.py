@@ -7,8 +7,8 @@ import micropython
 
 
 @micropython.asm_thumb
-def doze(r0: object) -> int:
-    """Take a Ticker. Sleep unless its ticks have passed, and return how many are still to come.
+def doze(r0: int) -> int:
+    """Take a Ticker's address. Sleep unless its ticks have passed, and return how many are still to come.
 
     A masked interrupt ends the sleep too, but runs only once unmasked. So none slips in between
     the test and the sleep, and none counts as idle time.

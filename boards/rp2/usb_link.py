@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import micropython
 from registers import USB_SERIAL_IN_CONTROL
 
-from rig.layout import Words
+from rig.layout import Words, inline
 
 if TYPE_CHECKING:
     from registers import ptr32
@@ -20,9 +20,9 @@ _LAST = 1 << 14
 _FULL_PACKET = 64
 
 
-@micropython.viper
-def can_write() -> bool:
-    """True if the stack's buffer is empty, which MicroPython cannot tell.
+@inline
+def _buffer_empty() -> int:
+    """1 if the stack's buffer is empty, which MicroPython cannot tell.
 
     A write that does not fit waits for up to half a second. The stack ends each run of packets with
     a short one, so the buffer is empty once such a one has gone.
@@ -30,13 +30,22 @@ def can_write() -> bool:
     word = ptr32(USB_SERIAL_IN_CONTROL)[0]
     if word >> 16 & _LAST:
         word >>= 16
-    return word & (_WAITING | _FULL_PACKET) == 0
+    return 0 if word & (_WAITING | _FULL_PACKET) else 1
 
 
 @micropython.viper
-def _mark_busy() -> None:
-    """Pass the last packet off as a full one, until the next run begins, which may be late."""
+def can_write() -> int:
+    return _buffer_empty()
+
+
+@micropython.viper
+def _claim(count_bytes: int) -> int:
+    """How many of these bytes may be written now."""
+    if not _buffer_empty():
+        return 0
+    # The next run may begin late. Until then, the last packet passes for a full one.
     ptr32(USB_SERIAL_IN_CONTROL)[0] = _FULL_PACKET
+    return count_bytes if count_bytes < _MAX_WRITE_BYTES else _MAX_WRITE_BYTES
 
 
 class UsbLink:
@@ -47,7 +56,7 @@ class UsbLink:
         self._read = sys.stdin.buffer.readinto
         self._write = sys.stdout.buffer.write
         self._byte = bytearray(1)
-        self.backlog = False  # the last write left something
+        self.left_bytes = 0  # by the last write
         # The first poll allocates.
         self.readable()
 
@@ -63,12 +72,8 @@ class UsbLink:
         return -1
 
     def write(self, words: Words, offset_bytes: int, count_bytes: int) -> int:
-        if not can_write():
-            self.backlog = True
-            return 0
-        _mark_busy()
-        self.backlog = count_bytes > _MAX_WRITE_BYTES
-        if self.backlog:
-            count_bytes = _MAX_WRITE_BYTES
-        self._write(words, offset_bytes, count_bytes)
-        return count_bytes
+        taken = _claim(count_bytes)
+        self.left_bytes = count_bytes - taken
+        if taken:
+            self._write(words, offset_bytes, taken)
+        return taken

@@ -6,7 +6,8 @@ from rig.clock import start_clock
 from rig.codes import Status
 from rig.crank import forget_index
 from rig.figures import work_out_turn
-from rig.fixed import clamp, clear_words, copy_words, exp2, log2
+from rig.fixed import clamp, clear_words, copy_words
+from rig.logarithms import exp2, log2
 from rig.regime import log_lift_off
 from rig.servo import schedule_gains
 from rig.settings import settings_valid
@@ -42,6 +43,8 @@ def apply_settings(state: State) -> None:
     state.targets.log_lift_off = log_lift_off(
         state.tables, settings.share_angle_turn_q30, settings.throw_angle_turn_q30
     )
+    state.targets.log_max_throw = log2(state.tables, settings.max_throw_number_q20, 20)
+    state.targets.log_rod_mm = log2(state.tables, settings.rod_length_mm_q16, 16)
 
 
 @micropython.viper
@@ -69,7 +72,7 @@ def update_regime(state: State) -> None:
         state.regime.speed_m_s_q24 = state.speed.used_m_s_q24
         choose_targets(state.targets, state.regime, setpoint, settings, tables, amplitude_mm_q18)
     schedule_gains(state.gains, settings, state.reference.frequency_hz_q20, state.clock.period_us)
-    log_ratio = log2(tables, amplitude_mm_q18, 18) - log2(tables, settings.rod_length_mm_q16, 16)
+    log_ratio = log2(tables, amplitude_mm_q18, 18) - state.targets.log_rod_mm
     state.turns.radius_per_rod_q30 = exp2(tables, log_ratio, 30)
 
 

@@ -26,6 +26,20 @@ class Clock(Struct):
     late_ticks: int  # missed, or more than half a period late
 
 
+class Passes(Struct):
+    """Time as the background loop sees it."""
+
+    time_us: int  # the board's, as the pass began
+    tick: int
+    # Since the pass before.
+    elapsed_us: int
+    ticks: int
+    # Across passes.
+    no_tick_us: int
+    report_wait_us: int
+    was_armed: int
+
+
 @inline
 def start_clock(clock: Clock, rate_hz: int) -> None:
     clock.period_us = 1_000_000 // rate_hz

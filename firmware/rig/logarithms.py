@@ -1,8 +1,8 @@
-"""The logarithms as calls, for what runs once a turn: inlined, each use takes 600 bytes of RAM."""
+"""The logarithms as calls: inlined, each use takes 600 bytes of RAM."""
 
 import micropython
 
-from rig.fixed import MASK, UNAVAILABLE, clamp, magnitude
+from rig.fixed import MASK, UNAVAILABLE, clamp, magnitude, sine
 from rig.fixed import exp2 as inline_exp2
 from rig.fixed import log2 as inline_log2
 from rig.tables import Tables
@@ -16,6 +16,11 @@ def log2(tables: Tables, value: int, bits: int) -> int:
 @micropython.viper
 def exp2(tables: Tables, logarithm: int, bits: int) -> int:
     return inline_exp2(tables, logarithm, bits)
+
+
+@micropython.viper
+def log_sine(tables: Tables, angle: int) -> int:
+    return inline_log2(tables, sine(tables, angle), 30)
 
 
 @micropython.viper

@@ -45,6 +45,14 @@ def armed(machine: Machine) -> int:
 
 
 @inline
+def live(machine: Machine) -> int:
+    """Armed or about to be. With a fault from outside, the outputs are off whatever the status."""
+    if machine.outside_fault:
+        return 0
+    return 1 if machine.status >= Status.PROBING or machine.arm_request else 0
+
+
+@inline
 def tell(machine: Machine, kind: int, code: int, seen_q8: int, expected_q8: int) -> None:
     head = machine.event_head
     if (head + 1) & (EVENT_SLOTS - 1) == machine.event_tail:

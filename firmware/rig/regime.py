@@ -20,6 +20,7 @@ from rig.fixed import (
     sine,
 )
 from rig.layout import Struct, inline
+from rig.logarithms import log_sine
 from rig.tables import Tables
 
 _GRAVITY_M_S2 = 9.80665
@@ -42,11 +43,11 @@ class Regime(Struct):
 @inline
 def log_lift_off(tables: Tables, share_angle: int, throw_angle: int) -> int:
     """Of G = g·cos α/sin β, in m/s²: the acceleration along the stroke at which soil lifts."""
-    log_cos = log2(tables, sine(tables, QUARTER_TURN - share_angle), 30)
-    return _LOG_GRAVITY + log_cos - log2(tables, sine(tables, throw_angle), 30)
+    log_cos = log_sine(tables, QUARTER_TURN - share_angle)
+    return _LOG_GRAVITY + log_cos - log_sine(tables, throw_angle)
 
 
-@inline
+@micropython.viper
 def log_release_factor(tables: Tables, throw_number_q20: int) -> int:
     """Of Γ·sin φ1, which is √((Γ - 1)(Γ + 1))."""
     below = log2(tables, throw_number_q20 - (1 << 20), 20)
@@ -109,7 +110,7 @@ def solve(regime: Regime, tables: Tables) -> None:
         log_throw = log2(tables, regime.throw_number_q20, 20)
         log_release = log_release_factor(tables, regime.throw_number_q20)
     if mode == Mode.DESIGN:
-        log_k = _LOG_GRAVITY + log2(tables, sine(tables, QUARTER_TURN - share_angle), 30)
+        log_k = _LOG_GRAVITY + log_sine(tables, QUARTER_TURN - share_angle)
         log_k += log_amplitude + 2 * (log_release - log_speed) - log_throw
         regime.throw_angle_turn_q30 = _throw_angle(tables, log_k, share_angle)
     throw_angle = regime.throw_angle_turn_q30
@@ -121,7 +122,7 @@ def solve(regime: Regime, tables: Tables) -> None:
         log_omega = log2(tables, regime.frequency_hz_q20, 20) + LOG_TAU
     else:
         # V = v/cos(α + β): the speed along the stroke that cancels the forward speed.
-        log_v = log_speed - log2(tables, sine(tables, QUARTER_TURN - share_angle - throw_angle), 30)
+        log_v = log_speed - log_sine(tables, QUARTER_TURN - share_angle - throw_angle)
         if mode == Mode.STROKE:
             log_omega = log_lift + log_release - log_v
             regime.amplitude_mm_q18 = exp2(

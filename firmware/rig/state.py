@@ -1,7 +1,7 @@
 """All that the controller remembers. On a chip this is one array, made once at boot."""
 
 from rig.board import Health, Inputs, Outputs
-from rig.clock import Clock
+from rig.clock import Clock, Passes
 from rig.crank import Crank, Index
 from rig.figures import Turn
 from rig.guard import Guard
@@ -50,6 +50,7 @@ class State(Struct):
     turn: Turn
     new_settings: Settings  # as received, until checked
     new_setpoint: Setpoint
+    passes: Passes
     sender: Sender
     receiver: Receiver
     outbox: Outbox

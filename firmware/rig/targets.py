@@ -38,7 +38,10 @@ class Targets(Struct):
     limits: int
     solved: int  # 0 below the minimum speed
     throw_trim_q20: int
-    log_lift_off: int  # of the rig as built
+    # Logarithms of the settings.
+    log_lift_off: int
+    log_max_throw: int
+    log_rod_mm: int
 
 
 @inline
@@ -103,7 +106,7 @@ def choose_targets(
     # The stroke is slow: the throw limit must hold where it is and where it is going.
     if amplitude_mm_q18 < targets.amplitude_mm_q18:
         amplitude_mm_q18 = targets.amplitude_mm_q18
-    log_throw = log2(tables, settings.max_throw_number_q20, 20) + targets.log_lift_off
+    log_throw = targets.log_max_throw + targets.log_lift_off
     log_omega = (log_throw + LOG_1000 - log2(tables, amplitude_mm_q18, 18)) >> 1
     ceiling = exp2(tables, log_omega - LOG_TAU, 20)
     limit = Limit.THROW_NUMBER

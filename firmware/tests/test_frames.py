@@ -86,9 +86,9 @@ def test_the_ring_wraps_and_a_full_one_leaves_a_hole_in_the_sequence(checked, ta
     decoder, sent, received = Decoder(), [], []
     for number in range(600):
         words = [rng.randint(-(2**31), 2**31 - 1) for _ in range(rng.randint(0, 64))]
-        if frames.open_frame(sender, ring, tables, 66, len(words), 0):
-            frames.put_words(sender, ring, tables, words, len(words))
-            frames.close_frame(sender, ring)
+        if frames.open_frame(sender, ring, 66, len(words), 0):
+            frames.put_words(sender, ring, words, len(words))
+            frames.close_frame(sender, ring, tables)
             sent.append(((2**30 - 100 + number) % 2**30, tuple(words)))
         while number % 200 == 199 and sender.tail_bytes != 4 * sender.head:
             received += decoder.feed(struct.pack("<i", ring[sender.tail_bytes // 4]))

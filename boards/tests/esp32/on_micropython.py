@@ -87,7 +87,8 @@ def main():
     import ticker
     from board import Board
 
-    from rig.runtime import Runtime, new_state
+    from rig.runtime import Runtime
+    from rig.startup import new_state
 
     state = new_state()
     board = Board(state)

@@ -4,17 +4,24 @@ import micropython
 
 from rig.background import accept_settings, apply_settings, reset_targets
 from rig.board import Board
-from rig.codes import Status
-from rig.fixed import copy_words
+from rig.fixed import clamp, copy_words
+from rig.layout import inline
 from rig.link.blobs import Blobs
 from rig.link.messages import PROTOCOL_VERSION, Command, Result
 from rig.link.port import Port
 from rig.link.telemetry import send_ack
+from rig.machine import live
 from rig.schedule import CAPACITY, SLOTS, queued, setpoint_valid
 from rig.state import State
 
 # A session that has been silent for this long may be taken over.
 _SESSION_TIMEOUT_US = 500_000
+
+
+@inline
+def age_session(state: State, elapsed_us: int) -> None:
+    silent_us = state.receiver.session_silent_us + elapsed_us
+    state.receiver.session_silent_us = clamp(silent_us, 0, _SESSION_TIMEOUT_US)
 
 
 @micropython.viper
@@ -44,30 +51,25 @@ class Commands:
         self._port = port
         self._blobs = Blobs(state, board, port.ring)
         self._session = 0  # none
-        self._silent_us = _SESSION_TIMEOUT_US
+        state.receiver.session_silent_us = _SESSION_TIMEOUT_US
         self._sequence = 0
         self._result = Result.OK
         self._detail = 0
 
-    def pass_time(self, elapsed_us: int) -> None:
-        self._silent_us = min(self._silent_us + elapsed_us, _SESSION_TIMEOUT_US)
-
     def host_present(self) -> bool:
-        return self._silent_us < _SESSION_TIMEOUT_US
+        state: State = self._state
+        return state.receiver.session_silent_us < _SESSION_TIMEOUT_US
 
     def forget_host(self) -> None:
         """End the session, so that none of its commands counts from here on."""
+        state: State = self._state
         self.configured = False
         self._session = 0
-        self._silent_us = _SESSION_TIMEOUT_US
+        state.receiver.session_silent_us = _SESSION_TIMEOUT_US
 
     def armed(self) -> bool:
-        """Or about to be. With a fault from outside, the outputs are off whatever the status."""
         state: State = self._state
-        machine = state.machine
-        if machine.outside_fault:
-            return False
-        return machine.status >= Status.PROBING or machine.arm_request != 0
+        return live(state.machine) != 0
 
     def ready(self) -> bool:
         state: State = self._state
@@ -81,7 +83,7 @@ class Commands:
         if not self._session or receiver.session != self._session:
             self._handle_stranger()
             return
-        self._silent_us = 0
+        state.receiver.session_silent_us = 0
         state.guard.host_silent_us = 0
         if kind == Command.HEARTBEAT:
             return
@@ -113,7 +115,7 @@ class Commands:
                 self._detail = PROTOCOL_VERSION
                 self._session = receiver.session
                 self._sequence = receiver.sequence
-                self._silent_us = 0
+                state.receiver.session_silent_us = 0
                 state.outbox.streaming = 0
                 self._port.discard()
         send_ack(state, self._port.ring, result, PROTOCOL_VERSION)
@@ -131,7 +133,7 @@ class Commands:
             return _queue_setpoint(state) if self.configured else Result.NOT_READY
         if kind == Command.BYE:
             # The session lingers, to answer a repeat, but anyone may take it over.
-            self._silent_us = _SESSION_TIMEOUT_US
+            state.receiver.session_silent_us = _SESSION_TIMEOUT_US
             state.outbox.streaming = 0
             return Result.OK
         if self.armed():

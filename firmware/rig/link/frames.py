@@ -1,5 +1,7 @@
 """Frames, the same in both directions. docs/protocol.md has the layout."""
 
+import micropython
+
 from rig.fixed import MASK
 from rig.layout import Bytes, Struct, Words, array_of, inline
 from rig.tables import Tables
@@ -17,7 +19,7 @@ RING_WORDS = 4096
 class Sender(Struct):
     head: int  # in words
     tail_bytes: int
-    crc: int
+    start: int  # of the open frame
     sequence: int  # counts dropped frames too, so that the host sees each hole
     dropped_frames: int
 
@@ -25,6 +27,11 @@ class Sender(Struct):
 class Receiver(Struct):
     length: int  # of what the buffer holds
     damaged_bytes: int
+    quiet_us: int  # since the last byte
+    session_silent_us: int  # since the last frame of the session
+    budget_bytes: int  # still to be read in this pass
+    after_return: int  # the last byte was a carriage return on a quiet line
+    break_in: int  # mpremote is asking for the REPL
     # The last good frame.
     kind: int
     session: int
@@ -34,32 +41,34 @@ class Receiver(Struct):
 
 
 @inline
-def _crc_word(tables: Tables, crc: int, word: int) -> int:
-    """CRC-32 of IEEE 802.3 over four more bytes, held as a signed word."""
-    crc ^= word
-    crc = tables.crc32[crc & 255] ^ (crc >> 8 & 0xFFFFFF)
-    crc = tables.crc32[crc & 255] ^ (crc >> 8 & 0xFFFFFF)
-    crc = tables.crc32[crc & 255] ^ (crc >> 8 & 0xFFFFFF)
-    return tables.crc32[crc & 255] ^ (crc >> 8 & 0xFFFFFF)
+def _crc_byte(table: Words, crc: int) -> int:
+    """One step of the CRC-32 of IEEE 802.3, held as a signed word."""
+    return table[crc & 255] ^ (crc >> 8 & 0xFFFFFF)
+
+
+@micropython.viper
+def seal(table: Words, crc: int, ring: Words, at: int, end: int) -> None:
+    """Put the CRC of a frame at its end. The first two arguments get the registers."""
+    while at != end:
+        crc ^= ring[at]
+        crc = _crc_byte(table, crc)
+        crc = _crc_byte(table, crc)
+        crc = _crc_byte(table, crc)
+        crc = _crc_byte(table, crc)
+        at = (at + 1) & (RING_WORDS - 1)
+    ring[end] = crc ^ -1
 
 
 @inline
-def put_words(sender: Sender, ring: Words, tables: Tables, words: Words, count: int) -> None:
+def put_words(sender: Sender, ring: Words, words: Words, count: int) -> None:
     head = sender.head
-    crc = sender.crc
     for index in range(count):
-        word = words[index]
-        ring[head] = word
-        head = (head + 1) & (RING_WORDS - 1)
-        crc = _crc_word(tables, crc, word)
-    sender.head = head
-    sender.crc = crc
+        ring[(head + index) & (RING_WORDS - 1)] = words[index]
+    sender.head = (head + count) & (RING_WORDS - 1)
 
 
 @inline
-def open_frame(
-    sender: Sender, ring: Words, tables: Tables, kind: int, count: int, reserve_words: int
-) -> int:
+def open_frame(sender: Sender, ring: Words, kind: int, count: int, reserve_words: int) -> int:
     """Begin a frame and return 1, unless it would leave less than the reserve free."""
     sequence = sender.sequence
     sender.sequence = (sequence + 1) & MASK
@@ -68,17 +77,16 @@ def open_frame(
     if free_words < count + _OVERHEAD_WORDS + reserve_words:
         sender.dropped_frames = (sender.dropped_frames + 1) & MASK
         return 0
-    header = count << 24 | kind << 16 | _SYNC_SECOND << 8 | _SYNC_FIRST
-    ring[head] = header
+    ring[head] = count << 24 | kind << 16 | _SYNC_SECOND << 8 | _SYNC_FIRST
     ring[(head + 1) & (RING_WORDS - 1)] = sequence
+    sender.start = head
     sender.head = (head + 2) & (RING_WORDS - 1)
-    sender.crc = _crc_word(tables, _crc_word(tables, -1, header), sequence)
     return 1
 
 
 @inline
-def close_frame(sender: Sender, ring: Words) -> None:
-    ring[sender.head] = sender.crc ^ -1
+def close_frame(sender: Sender, ring: Words, tables: Tables) -> None:
+    seal(tables.crc32, -1, ring, sender.start, sender.head)
     sender.head = (sender.head + 1) & (RING_WORDS - 1)
 
 
@@ -105,8 +113,8 @@ def _frame_length(buffer: Bytes, start: int, held: int, tables: Tables) -> int:
     crc = -1
     at = start
     while at < start + length - 4:
-        crc = _crc_word(tables, crc, _word_at(buffer, at))
-        at += 4
+        crc = _crc_byte(tables.crc32, crc ^ buffer[at])
+        at += 1
     if crc ^ -1 != _word_at(buffer, at):
         return 0
     return length

@@ -5,8 +5,9 @@ from array import array
 import micropython
 
 from rig.board import Board
-from rig.layout import Bytes
-from rig.link.frames import RECEIVE_BYTES, RING_WORDS, take_frame
+from rig.fixed import clamp
+from rig.layout import Bytes, inline
+from rig.link.frames import RECEIVE_BYTES, RING_WORDS, Receiver, take_frame
 from rig.state import State
 
 # A frame that pauses for this long was cut.
@@ -19,73 +20,75 @@ _RETURN = 13
 _CTRL_C = 3
 
 
+@inline
+def begin_reading(receiver: Receiver, elapsed_us: int) -> None:
+    """At the start of each pass."""
+    receiver.quiet_us = clamp(receiver.quiet_us + elapsed_us, 0, _BREAK_IN_QUIET_US)
+    receiver.budget_bytes = _BYTES_PER_PASS
+    receiver.break_in = 0
+
+
+@inline
+def _read(receiver: Receiver, buffer: Bytes, board: Board) -> int:
+    """Add what has come to the buffer, and return how many bytes that was."""
+    held = receiver.length
+    while receiver.budget_bytes and receiver.length < RECEIVE_BYTES:
+        byte = int(board.read_byte())
+        if byte < 0:
+            break
+        buffer[receiver.length] = byte
+        receiver.length += 1
+        receiver.budget_bytes -= 1
+        if byte == _CTRL_C and receiver.after_return:
+            # What follows is for the REPL: leave it unread.
+            receiver.break_in = 1
+            receiver.budget_bytes = 0
+        quiet = 1 if receiver.quiet_us >= _BREAK_IN_QUIET_US else 0
+        receiver.after_return = quiet if byte == _RETURN else 0
+        receiver.quiet_us = 0
+    return receiver.length - held
+
+
 @micropython.viper
 def _take(state: State, buffer: Bytes, stale: int) -> int:
     return take_frame(state.receiver, buffer, state.tables, stale)
 
 
+@micropython.viper
+def receive(state: State, buffer: Bytes, board: Board) -> int:
+    """Read until `state.receiver` holds the next good frame; 0 if there is none yet."""
+    receiver = state.receiver
+    while not (receiver.length and _take(state, buffer, 0)):
+        if not _read(receiver, buffer, board):
+            if receiver.length and receiver.budget_bytes and receiver.quiet_us >= _STALE_US:
+                return _take(state, buffer, 1)
+            return 0
+    return 1
+
+
+@micropython.viper
+def flush(state: State, ring: "array[int]", board: Board) -> int:
+    """Hand the board what it will take now. 1 if nothing is left."""
+    sender = state.sender
+    head = sender.head << 2
+    while sender.tail_bytes != head:
+        tail = sender.tail_bytes
+        count = (head if head > tail else 4 * RING_WORDS) - tail
+        sent = int(board.write(ring, tail, count))
+        sender.tail_bytes = (tail + sent) & (4 * RING_WORDS - 1)
+        if sent < count:
+            return 0
+    return 1
+
+
 class Port:
-    def __init__(self, state: State, board: Board) -> None:
+    """The buffers that `receive` and `flush` work on."""
+
+    def __init__(self, state: State) -> None:
         self.ring = array("i", range(RING_WORDS))  # zeros would take twice the RAM to make
-        self.break_in = False  # mpremote is asking for the REPL
+        self.buffer = bytearray(RECEIVE_BYTES)
         self._state = state
-        self._board = board
-        self._buffer = bytearray(RECEIVE_BYTES)
-        self._quiet_us = _BREAK_IN_QUIET_US
-        self._after_return = False
-        self._budget = 0
-
-    def begin_pass(self, elapsed_us: int) -> None:
-        self._quiet_us = min(self._quiet_us + elapsed_us, _BREAK_IN_QUIET_US)
-        self._budget = _BYTES_PER_PASS
-        self.break_in = False
-
-    def receive(self) -> bool:
-        """Read until `state.receiver` holds the next good frame; False if there is none yet."""
-        state: State = self._state
-        while not (state.receiver.length and _take(state, self._buffer, 0)):
-            if not self._read():
-                stale = state.receiver.length and self._budget and self._quiet_us >= _STALE_US
-                return bool(stale and _take(state, self._buffer, 1))
-        return True
-
-    def _read(self) -> int:
-        """Add what has come to the buffer, and return how many bytes that was."""
-        state: State = self._state
-        buffer = self._buffer
-        board = self._board
-        start = at = state.receiver.length
-        end = min(start + self._budget, RECEIVE_BYTES)
-        while at < end:
-            byte = board.read_byte()
-            if byte < 0:
-                break
-            buffer[at] = byte
-            at += 1
-            if byte == _CTRL_C and self._after_return:
-                # What follows is for the REPL: leave it unread.
-                self.break_in = True
-                self._budget = at - start
-                end = at
-            self._after_return = byte == _RETURN and self._quiet_us >= _BREAK_IN_QUIET_US
-            self._quiet_us = 0
-        self._budget -= at - start
-        state.receiver.length = at
-        return at - start
-
-    def flush(self) -> bool:
-        """Hand the board what it will take now. True if nothing is left."""
-        state: State = self._state
-        tail = state.sender.tail_bytes
-        head = state.sender.head << 2
-        while tail != head:
-            end = head if head > tail else 4 * RING_WORDS
-            sent = self._board.write(self.ring, tail, end - tail)
-            if not sent:
-                break
-            tail = (tail + sent) & (4 * RING_WORDS - 1)
-        state.sender.tail_bytes = tail
-        return tail == head
+        state.receiver.quiet_us = _BREAK_IN_QUIET_US
 
     def discard(self) -> None:
         """Drop what was meant for an earlier host."""

@@ -23,9 +23,9 @@ _TURN_RESERVE_WORDS = 256
 
 @micropython.viper
 def _send(state: State, ring: Words, kind: int, words: Words, count: int, reserve: int) -> None:
-    if open_frame(state.sender, ring, state.tables, kind, count, reserve):
-        put_words(state.sender, ring, state.tables, words, count)
-        close_frame(state.sender, ring)
+    if open_frame(state.sender, ring, kind, count, reserve):
+        put_words(state.sender, ring, words, count)
+        close_frame(state.sender, ring, state.tables)
 
 
 @inline
@@ -62,11 +62,11 @@ def send_samples(state: State, ring: Words) -> None:
         machine.event_tail = machine.event_head
     count = _ROWS_PER_FRAME * len(samples.rows[0])
     while (samples.head - samples.tail) & (SAMPLE_SLOTS - 1) >= _ROWS_PER_FRAME:
-        if open_frame(sender, ring, state.tables, Message.SAMPLES, count, _BULK_RESERVE_WORDS):
+        if open_frame(sender, ring, Message.SAMPLES, count, _BULK_RESERVE_WORDS):
             for index in range(_ROWS_PER_FRAME):
                 row = samples.rows[(samples.tail + index) & (SAMPLE_SLOTS - 1)]
-                put_words(sender, ring, state.tables, row, len(row))
-            close_frame(sender, ring)
+                put_words(sender, ring, row, len(row))
+            close_frame(sender, ring, state.tables)
         else:
             samples.dropped = (samples.dropped + _ROWS_PER_FRAME) & MASK
         samples.tail = (samples.tail + _ROWS_PER_FRAME) & (SAMPLE_SLOTS - 1)
@@ -88,10 +88,10 @@ def send_regime(state: State, ring: Words) -> None:
     aim.limited_amplitude_mm_q18 = state.targets.amplitude_mm_q18
     sender = state.sender
     count = len(aim) + len(state.regime)
-    if open_frame(sender, ring, state.tables, Message.REGIMES, count, _BULK_RESERVE_WORDS):
-        put_words(sender, ring, state.tables, aim, len(aim))
-        put_words(sender, ring, state.tables, state.regime, len(state.regime))
-        close_frame(sender, ring)
+    if open_frame(sender, ring, Message.REGIMES, count, _BULK_RESERVE_WORDS):
+        put_words(sender, ring, aim, len(aim))
+        put_words(sender, ring, state.regime, len(state.regime))
+        close_frame(sender, ring, state.tables)
 
 
 @micropython.viper
@@ -168,7 +168,7 @@ def send_outputs(state: State, ring: Words) -> None:
     moment.tick = state.clock.tick
     moment.step = state.machine.step
     sender = state.sender
-    if open_frame(sender, ring, state.tables, Message.OUTPUTS, len(state.outputs) + len(moment), 0):
-        put_words(sender, ring, state.tables, state.outputs, len(state.outputs))
-        put_words(sender, ring, state.tables, moment, len(moment))
-        close_frame(sender, ring)
+    if open_frame(sender, ring, Message.OUTPUTS, len(state.outputs) + len(moment), 0):
+        put_words(sender, ring, state.outputs, len(state.outputs))
+        put_words(sender, ring, moment, len(moment))
+        close_frame(sender, ring, state.tables)

@@ -64,8 +64,11 @@ def _heaviest_disjoint(lifetimes: list[tuple[int, int, int, str]]) -> set[str]:
     return set(best[-1][1])
 
 
-def use_register(function: ast.FunctionDef) -> None:
-    """Let temporaries take turns in a free register, and give the others their slots' names."""
+def use_register(function: ast.FunctionDef) -> set[str]:
+    """Let temporaries take turns in a free register, and give the others their slots' names.
+
+    Returns the variables that are in registers.
+    """
     has_room = len(function.args.args) < _REGISTERS
     chosen = _heaviest_disjoint(_lifetimes(function)) if has_room else set()
     for node in ast.walk(function):
@@ -73,6 +76,7 @@ def use_register(function: ast.FunctionDef) -> None:
             node.id = _REGISTER if node.id in chosen else split_temporary(node.id)[0]
     if chosen:
         function.body.insert(0, assign(load(_REGISTER), ast.Constant(0)))
+    return {_REGISTER, *(argument.arg for argument in function.args.args[:_REGISTERS])}
 
 
 def _fixed_pointers(function: ast.FunctionDef) -> dict[str, int]:

@@ -19,18 +19,6 @@ _MIRRORED: dict[type[ast.cmpop], ast.cmpop] = {
 _CASTS = ("int", "uint", "ptr8", "ptr16", "ptr32")
 
 
-def _better_swapped(left: ast.expr, right: ast.expr) -> bool:
-    """Loads may change places, so a read with a side effect needs a statement of its own."""
-    calls = [
-        node for side in (left, right) for node in ast.walk(side) if isinstance(node, ast.Call)
-    ]
-    return (
-        isinstance(left, ast.Name | ast.Subscript)
-        and isinstance(right, ast.BinOp)
-        and all(ast.unparse(call.func) in _CASTS for call in calls)
-    )
-
-
 def _shifted(value: ast.expr, bits: int) -> ast.expr:
     return binary(value, ast.RShift(), ast.Constant(bits))
 
@@ -81,16 +69,34 @@ def _clamp_test(node: ast.If) -> ast.expr | None:
 
 
 class Shortcuts(ast.NodeTransformer):
+    def __init__(self, in_registers: set[str]) -> None:
+        self._in_registers = in_registers
+
+    def _better_swapped(self, left: ast.expr, right: ast.expr) -> bool:
+        """Loads may change places, so a read with a side effect needs a statement of its own."""
+        calls = [n for side in (left, right) for n in ast.walk(side) if isinstance(n, ast.Call)]
+        loads = any(
+            isinstance(n, ast.Subscript)
+            or (isinstance(n, ast.Name) and n.id not in self._in_registers)
+            for n in ast.walk(right)
+        )
+        return (
+            isinstance(left, ast.Name | ast.Subscript)
+            and isinstance(right, ast.BinOp)
+            and loads
+            and all(ast.unparse(call.func) in _CASTS for call in calls)
+        )
+
     def visit_BinOp(self, node: ast.BinOp) -> ast.expr:
         self.generic_visit(node)
-        if isinstance(node.op, _COMMUTING) and _better_swapped(node.left, node.right):
+        if isinstance(node.op, _COMMUTING) and self._better_swapped(node.left, node.right):
             return ast.BinOp(node.right, node.op, node.left)
         return node
 
     def visit_Compare(self, node: ast.Compare) -> ast.expr:
         self.generic_visit(node)
         mirrored = _MIRRORED.get(type(node.ops[0]))
-        if mirrored and len(node.ops) == 1 and _better_swapped(node.left, node.comparators[0]):
+        if mirrored and len(node.ops) == 1 and self._better_swapped(node.left, node.comparators[0]):
             return ast.Compare(node.comparators[0], [mirrored], [node.left])
         return node
 

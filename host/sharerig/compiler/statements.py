@@ -10,10 +10,20 @@ from sharerig.compiler.placement import open_windows, use_register
 from sharerig.compiler.returns import has_early_return, returns_last, without_docstring
 from sharerig.compiler.scope import Function, Scope, assigned_names
 from sharerig.compiler.shortcuts import Shortcuts
-from sharerig.compiler.values import Part, SafeLiterals, assign, binary, call, load, unshared
+from sharerig.compiler.values import (
+    Part,
+    SafeLiterals,
+    assign,
+    binary,
+    call,
+    integer_in,
+    load,
+    unshared,
+)
 
 _POINTERS = {"Words": "ptr32", "Bytes": "ptr8", "ptr8": "ptr8", "ptr16": "ptr16", "ptr32": "ptr32"}
 _VIPER_TYPES = {"int": "int", "uint": "uint", "bool": "bool", **_POINTERS}
+_MAX_UNROLLED = 12
 
 
 class Lowering(Expressions):
@@ -23,7 +33,7 @@ class Lowering(Expressions):
             first_serial = self.scope.function.next_serial
             with self.scope.function.temporaries():
                 self._statement(statement, lowered)
-            if isinstance(statement, ast.For | ast.While):
+            if isinstance(statement, ast.For | ast.While) and type(lowered[-1]) is type(statement):
                 lowered[-1].first_serial = first_serial  # type: ignore[attr-defined]
         return lowered
 
@@ -53,6 +63,17 @@ class Lowering(Expressions):
                     first.append(ast.If(ast.UnaryOp(ast.Not(), test), [ast.Break()], []))
                     test = ast.Constant(True)
                 out.append(ast.While(test, first + self.block(body) or [ast.Pass()], []))
+            case ast.For(
+                target=ast.Name(id=name),
+                iter=ast.Call(func=ast.Name(id="range"), args=[end]),
+                body=[ast.Assign()],
+                orelse=[],
+            ) if self.viper and 0 < (integer_in(self.value(end, [])) or 0) <= _MAX_UNROLLED:
+                # Written out, a short copy is both smaller and faster than viper's loop.
+                for index in range(integer_in(self.value(end, [])) or 0):
+                    self.scope.bound[name] = ast.Constant(index)
+                    out += self.block(node.body)
+                del self.scope.bound[name]
             case ast.Return(value=value) if self.scope.inline:
                 if value is not None and self.scope.result is not None:
                     self._store(self.scope.result, value, out)
@@ -214,8 +235,8 @@ class Lowering(Expressions):
         body = Lowering(scope).block(node.body) or [ast.Pass()]
         twin.body = [unshared(statement) for statement in body]
         if viper:
-            use_register(twin)
-            twin.body = [unshared(Shortcuts().visit(statement)) for statement in twin.body]
+            shortcuts = Shortcuts(use_register(twin))
+            twin.body = [unshared(shortcuts.visit(statement)) for statement in twin.body]
             open_windows(twin)
         twin.body = [SafeLiterals(viper).visit(statement) for statement in twin.body]
         return twin

@@ -17,6 +17,7 @@ class TwinChip:
     def __init__(self, rig: RigFile, firmware: Firmware | None = None) -> None:
         firmware = firmware or shipped_firmware()
         self._tick = firmware.load("rig.controller").tick
+        self._new_state = firmware.load("rig.startup").new_state
         self._runtime_module = firmware.load("rig.runtime")
         self._exception_fault = firmware.load("rig.codes").Fault.FIRMWARE_EXCEPTION
         self._period_us = 1_000_000 // rig.control.rate_hz
@@ -26,7 +27,7 @@ class TwinChip:
         self._booting_us = 0
 
     def _boot(self, store: bytes, reset_cause: str) -> None:
-        self.state = self._runtime_module.new_state()
+        self.state = self._new_state()
         self.board = TwinBoard(self.state, store, reset_cause)
         self._runtime = self._runtime_module.Runtime(self.state, self.board)
         self._booting_us = _BOOT_US

@@ -138,9 +138,9 @@ class Esp32Chip:
         }
         self.firmware = Firmware(self._transform, modules, [BOARDS_DIR / "esp32"])
         self.firmware.builtins["open"] = files.open
-        runtime = self.firmware.load("rig.runtime")
-        self.state = state = runtime.new_state()
-        runtime.new_state = lambda: state
+        startup = self.firmware.load("rig.startup")
+        self.state = state = startup.new_state()
+        startup.new_state = lambda: state
         self._main = greenlet(self._run)
 
     def _run(self):

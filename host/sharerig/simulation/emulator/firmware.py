@@ -43,7 +43,7 @@ def firmware_files(pin_map: PinMap) -> dict[str, bytes]:
 @cache
 def state_landmark() -> bytes:
     """Bytes that show where the state lies: only there do these two tables meet."""
-    tables = shipped_firmware().load("rig.runtime").new_state().tables
+    tables = shipped_firmware().load("rig.startup").new_state().tables
     words = (*tables.crc32[-_LANDMARK_WORDS:], *tables.sine_q30[:_LANDMARK_WORDS])
     return struct.pack(f"<{len(words)}i", *words)
 
