@@ -44,6 +44,8 @@ class Connection:
         if isinstance(target, str):
             uf2 = None if image is None else Path(image)
             target = open_target(self.file, target, seed, uf2, bare_board)
+        elif bare_board:
+            raise InputError("bare_board needs a target by name: a port, twin or emulator")
         self._wire = target
         self._session = Session(self._wire)
         try:

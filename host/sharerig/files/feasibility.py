@@ -1,13 +1,9 @@
 """Finds what makes a rig impossible although each of its values is plausible alone."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
-from sharerig.files.rig_tables import ADC_RANGE_V
+from sharerig.files.rig_tables import ADC_RANGE_V, RigTables
 from sharerig.models.crank import SliderCrank
-
-if TYPE_CHECKING:
-    from sharerig.files.rig import RigFile
 
 # The sine of the rod's steepest angle. At 1 the crank locks; beyond 0.9 it nearly does.
 _MAX_ROD_SLOPE = 0.9
@@ -17,7 +13,7 @@ _HX711_RANGE_MV_V = 500 / 128
 _STROKE_SENSOR_RANGE_V = 0.98 * ADC_RANGE_V
 
 
-def geometry_problems(rig: "RigFile") -> list[str]:
+def geometry_problems(rig: RigTables) -> list[str]:
     """Why the mechanism cannot move, if it cannot."""
     stroke, crank = rig.stroke, rig.crank
     if stroke.adjustable and stroke.min_mm >= stroke.max_mm:
@@ -40,12 +36,12 @@ def geometry_problems(rig: "RigFile") -> list[str]:
     return []
 
 
-def design_problems(rig: "RigFile") -> list[str]:
+def design_problems(rig: RigTables) -> list[str]:
     """Why a mechanism that can move still cannot be driven or measured."""
     return [*_drive(rig), *_masses(rig), *_stroke_sensor(rig), *_load_cells(rig), *_control(rig)]
 
 
-def _drive(rig: "RigFile") -> Iterator[str]:
+def _drive(rig: RigTables) -> Iterator[str]:
     crank = SliderCrank(
         rig.stroke.amplitude_mm / 1000,
         rig.crank.rod_length_mm / 1000,
@@ -66,7 +62,7 @@ def _drive(rig: "RigFile") -> Iterator[str]:
         )
 
 
-def _masses(rig: "RigFile") -> Iterator[str]:
+def _masses(rig: RigTables) -> Iterator[str]:
     if rig.share.plate_mass_kg > rig.share.mass_kg:
         yield (
             f"share.plate_mass_kg ({rig.share.plate_mass_kg:g}) is part of share.mass_kg "
@@ -80,7 +76,7 @@ def _masses(rig: "RigFile") -> Iterator[str]:
         )
 
 
-def _stroke_sensor(rig: "RigFile") -> Iterator[str]:
+def _stroke_sensor(rig: RigTables) -> Iterator[str]:
     stroke = rig.stroke
     if not stroke.adjustable:
         return
@@ -96,7 +92,7 @@ def _stroke_sensor(rig: "RigFile") -> Iterator[str]:
             return
 
 
-def _load_cells(rig: "RigFile") -> Iterator[str]:
+def _load_cells(rig: RigTables) -> Iterator[str]:
     cells = rig.load_cells
     if cells.adc == "hx711":
         if len(cells.present()) != 1:
@@ -127,7 +123,7 @@ def _load_cells(rig: "RigFile") -> Iterator[str]:
         )
 
 
-def _control(rig: "RigFile") -> Iterator[str]:
+def _control(rig: RigTables) -> Iterator[str]:
     if rig.control.idle_frequency_hz > rig.limits.max_frequency_hz:
         yield (
             f"control.idle_frequency_hz ({rig.control.idle_frequency_hz:g}) must not be above "

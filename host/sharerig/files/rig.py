@@ -7,23 +7,9 @@ from typing import Any, Self
 from pydantic import Field, ValidationError, ValidationInfo, field_validator, model_validator
 
 from sharerig.files import feasibility
-from sharerig.files.document import Document, read_toml, validate
+from sharerig.files.document import read_toml, validate
 from sharerig.files.problems import describe_problems, suggest
-from sharerig.files.rig_tables import (
-    Control,
-    Crank,
-    Drive,
-    Encoder,
-    Limits,
-    LoadCells,
-    PlantOptions,
-    Share,
-    Soil,
-    SpeedSensor,
-    Spring,
-    Stroke,
-    Sync,
-)
+from sharerig.files.rig_tables import PlantOptions, RigTables
 
 __all__ = ["RigFile", "load_rig"]
 
@@ -42,23 +28,9 @@ _PHYSICAL_TABLES = (
 )
 
 
-class RigFile(Document):
+class RigFile(RigTables):
     """A rig that can be built and can turn. Attributes are named as the file's keys are."""
 
-    name: str = Field(default="Rig", max_length=200)
-    board: str = Field(default="pico", min_length=1)
-    control: Control = Field(default_factory=Control)
-    share: Share
-    crank: Crank
-    stroke: Stroke
-    spring: Spring = Field(default_factory=Spring)
-    drive: Drive
-    encoder: Encoder
-    speed_sensor: SpeedSensor | None = None
-    load_cells: LoadCells = Field(default_factory=LoadCells)
-    limits: Limits
-    sync: Sync = Field(default_factory=Sync)
-    soil: Soil = Field(default_factory=Soil)
     plant: dict[str, Any] = Field(default_factory=dict)
 
     @property

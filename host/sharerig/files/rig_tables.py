@@ -4,7 +4,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from sharerig.files.document import Section
+from sharerig.files.document import Document, Section
 
 ADC_RANGE_V = 1.2
 CELL_NAMES = ("rod", "normal", "draft")
@@ -144,3 +144,22 @@ class PlantOptions(Section):
     motor_reversed: bool = False
     index_inverted: bool = False
     adc_clock_ppm: float = Field(default=0.0, ge=-50_000, le=50_000)
+
+
+class RigTables(Document):
+    """The tables together, each valid on its own. `RigFile` checks them against each other."""
+
+    name: str = Field(default="Rig", max_length=200)
+    board: str = Field(default="pico", min_length=1)
+    control: Control = Field(default_factory=Control)
+    share: Share
+    crank: Crank
+    stroke: Stroke
+    spring: Spring = Field(default_factory=Spring)
+    drive: Drive
+    encoder: Encoder
+    speed_sensor: SpeedSensor | None = None
+    load_cells: LoadCells = Field(default_factory=LoadCells)
+    limits: Limits
+    sync: Sync = Field(default_factory=Sync)
+    soil: Soil = Field(default_factory=Soil)

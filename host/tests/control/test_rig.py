@@ -45,6 +45,7 @@ def test_an_exception_in_the_with_block_leaves_the_rig_braked_and_disarmed(rig_l
 @pytest.mark.parametrize(
     ("call", "message"),
     [
+        (lambda rig: Rig(rig.file, rig.bench, bare_board=True), "needs a target by name"),
         (lambda rig: rig.arm(), r"Call set\(\) before arm\(\)"),
         (lambda rig: rig.set(-1), "speed_m_s"),
         (lambda rig: rig.set(math.nan), "speed_m_s"),
