@@ -85,14 +85,29 @@ def _exact_release_rad(turns: Turns, near_rad: Floats) -> Floats:
 
 
 def _fit_crank(turns: Turns, near_rad: Floats) -> tuple[Floats, Floats, Floats]:
-    """Angle, speed and acceleration of the crank near an angle, from a cubic through the counts."""
+    """Angle, speed and acceleration of the crank near an angle.
+
+    The draft sets in near the release, too suddenly for the encoder to show. So the motion that the
+    rod force causes is worked out from that force, and a cubic is fitted to the smooth rest.
+    """
+    rate_hz = turns.info.rate_hz
+    rod_nm = np.nan_to_num(turns["rod_force_n"]) * turns.motion.slope_m
+    forced_rad_s2 = -rod_nm / turns.info.rig.crank.inertia_kg_m2
+    forced_rad_s = (np.cumsum(forced_rad_s2) - forced_rad_s2 / 2) / rate_hz
+    forced_rad = (np.cumsum(forced_rad_s) - forced_rad_s / 2) / rate_hz
+
     before = np.add.reduceat(turns.angle_rad < turns.spread(near_rad), turns.starts, dtype=np.int64)
-    reach = np.maximum(turns.counts * _FIT_TURN, 3)[:, None]
-    offsets = np.round(reach * _FIT_POINTS)
-    rows = (turns.starts + before)[:, None] + offsets.astype(np.int64)
-    angles_rad = turns.angle_rad[np.clip(rows, turns.starts[:, None], turns.lasts[:, None])]
-    powers = (offsets / reach)[:, :, None] ** np.arange(4)
+    centre = np.minimum(turns.starts + before, turns.lasts)
+    reach = np.maximum(turns.counts * _FIT_TURN, 3)
+    offsets = np.round(reach[:, None] * _FIT_POINTS)
+    rows = centre[:, None] + offsets.astype(np.int64)
+    rows = np.clip(rows, turns.starts[:, None], turns.lasts[:, None])
+    rest_rad = turns.angle_rad[rows] - forced_rad[rows]
+    powers = (offsets / reach[:, None])[:, :, None] ** np.arange(4)
     transposed = powers.transpose(0, 2, 1)
-    fit = np.linalg.solve(transposed @ powers, transposed @ angles_rad[:, :, None])[:, :, 0]
-    reach_s = reach[:, 0] / turns.info.rate_hz
-    return fit[:, 0], fit[:, 1] / reach_s, 2 * fit[:, 2] / reach_s**2
+    fit = np.linalg.solve(transposed @ powers, transposed @ rest_rad[:, :, None])[:, :, 0]
+    return (
+        forced_rad[centre] + fit[:, 0],
+        forced_rad_s[centre] + fit[:, 1] * rate_hz / reach,
+        forced_rad_s2[centre] + 2 * fit[:, 2] * (rate_hz / reach) ** 2,
+    )

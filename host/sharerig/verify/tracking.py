@@ -20,9 +20,6 @@ _STEADY_SPREAD = 0.02
 # Crank and stroke follow their targets with about these lags, which show while a target moves.
 _LAG_S = 0.05
 _STROKE_LAG_S = 0.15
-# Below this, the same jolt from the soil moves the crank further, by the square of the frequency.
-_FAST_HZ = 8.0
-_MAX_SLOW_FACTOR = 10.0
 
 _STEADY = f"{_SETTLING_TURNS + _JUDGED_TURNS} turns at a steady target"
 _LOOP = "Look for a drive at its torque limit, and check inertia_kg_m2, max_torque_nm and lag_ms"
@@ -70,9 +67,8 @@ class TrackingChecks:
         if not steady.any():
             return
         times_s = runs["time_s"][:, _JUDGED_TURNS // 2]
-        factor = np.clip((_FAST_HZ / runs["target_hz"][:, 0]) ** 2, 1, _MAX_SLOW_FACTOR)
         errors, lag = _frequency_errors(runs)
-        self._tallies["frequency"].add(times_s, 100 * errors, factor + 100 * lag / FREQUENCY.limit)
+        self._tallies["frequency"].add(times_s, 100 * errors, 1 + 100 * lag / FREQUENCY.limit)
         self._tallies["phase"].add(times_s, _typical(runs["phase_deg"]))
         if self._info.rig.stroke.adjustable:
             lag_mm = _STROKE_LAG_S * _typical(np.diff(runs["target_mm"]) * runs["hz"][:, 1:])
@@ -102,6 +98,7 @@ class TrackingChecks:
             "samples": counts,
             "time_s": turns.times_s,
             "hz": turns.frequency_hz,
+            "lead_turns": turns.lead_turns,
             "mm": turns.amplitude_mm,
             "phase_deg": turns.mean(turns["phase_error_deg"]),
             "target_hz": mean(regimes["limited_frequency_hz"]),
@@ -141,6 +138,9 @@ def _typical(errors: Floats) -> Floats:
 
 def _frequency_errors(runs: dict[str, Array]) -> tuple[Floats, Floats]:
     """The median relative error of the mean over `_MEAN_TURNS`, and what the lag may add to it."""
-    due = np.cumsum(runs["target_hz"] / runs["hz"], axis=1)
+    # The target's turns up to the middle of each of the crank's. The crank's ripple is taken out,
+    # since it changes with the load, and would move the moment of passing any one angle.
+    lengths = runs["target_hz"] / runs["hz"]
+    due = np.cumsum(lengths, axis=1) - lengths / 2 - runs["lead_turns"]
     errors = np.median(_MEAN_TURNS / (due[:, _MEAN_TURNS:] - due[:, :-_MEAN_TURNS]) - 1, axis=1)
     return errors, _LAG_S * np.ptp(runs["target_hz"], axis=1) / _MEAN_TURNS

@@ -40,7 +40,9 @@ class Turns:
         zero_deg = 360 * np.round(angle_deg[self.starts] / 360)
         self.angle_rad: Floats = np.radians(angle_deg - self.spread(zero_deg))
         self.amplitude_mm = self.mean(self["amplitude_mm"])
-        self.frequency_hz = info.rate_hz / self._duration_ticks()
+        self._late_ticks = self._ticks_past(self.starts + 1, 0.0)
+        ticks = self.counts + self._late_ticks - self._ticks_past(self.lasts, math.tau)
+        self.frequency_hz: Floats = info.rate_hz / ticks
         self.throw_number = unit_throw_number(info.rig) * self.amplitude_mm * self.frequency_hz**2
         self.motion = Motion(info.rig, self.spread(self.amplitude_mm / 1000), self.angle_rad)
 
@@ -90,14 +92,17 @@ class Turns:
         twice_m = 2 * motion.travel_m
         return np.mean(twice_m * motion.cosine, axis=1), np.mean(twice_m * motion.sine, axis=1)
 
-    def _duration_ticks(self) -> Floats:
-        def past(after: Array, zero_rad: float) -> Floats:
-            angle_rad = self.angle_rad[after]
-            step_rad = np.maximum(angle_rad - self.angle_rad[after - 1], 1e-9)
-            ticks: Floats = np.clip((angle_rad - zero_rad) / step_rad, 0, 1)
-            return ticks
+    @property
+    def lead_turns(self) -> Floats:
+        """How far, in the mean, the crank is ahead of one that goes evenly from zero to zero."""
+        even = (self._late_ticks + (self.counts - 1) / 2) * self.frequency_hz / self.info.rate_hz
+        lead: Floats = self.mean(self.angle_rad) / math.tau - even
+        return lead
 
-        ticks: Floats = self.counts + past(self.starts + 1, 0.0) - past(self.lasts, math.tau)
+    def _ticks_past(self, rows: Array, zero_rad: float) -> Floats:
+        """From the crank's passing this angle to the samples in `rows`, which are the next."""
+        step_rad = np.maximum(self.angle_rad[rows] - self.angle_rad[rows - 1], 1e-9)
+        ticks: Floats = np.clip((self.angle_rad[rows] - zero_rad) / step_rad, 0, 1)
         return ticks
 
 
