@@ -14,7 +14,7 @@ _STANDING_S = 0.3
 
 @dataclass
 class PlanRun:
-    """Times are the rig's. `cut_short` says why it did not run through, unless a fault does."""
+    """Times are the rig's. `cut_short` says why it did not run through."""
 
     name: str
     plan: Plan

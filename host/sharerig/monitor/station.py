@@ -75,6 +75,8 @@ class Station:
         try:
             yield
         except RigFaultError as error:
+            if self.run:
+                self.run.cut_short = self.run.cut_short or f"Fault: {error.fault}"
             # The watchdog has restarted the board, so there is no session to latch it in.
             if error.fault == "firmware_hang" and self.rig.status.fault is None:
                 self._give_up(str(error))
@@ -216,9 +218,8 @@ class Station:
             self.take = self.run = None
         if take is None:
             return
-        if run and (cut_short or self.rig.status.fault):
-            why = f" {cut_short.rstrip('.')}." if cut_short else ""
-            text = f"{run.name} ended early.{why} What ran is in {take.name}"
+        if run and cut_short:
+            text = f"{run.name} ended early. {cut_short.rstrip('.')}. What ran is in {take.name}"
             self._journal.announce("warning", text)
         elif not quietly:
             done = f"{run.name} is done. " if run else ""
@@ -244,8 +245,9 @@ class Station:
             return
         take, self.lost = self.take, message
         self._journal.add("fault", message)
-        with suppress(SharerigError):
-            self.rig.close()
+        # Left by an error, a Rig does not call its recording completed.
+        with suppress(SharerigError), self.rig:
+            raise RigError(message)
         self.take = self.run = None
         if take:
             self._journal.announce("warning", f"What was recorded until then is in {take.name}")

@@ -105,6 +105,14 @@ def test_the_rig_runs_again_after_a_bad_end(lab, client, injection, outcome, rem
     assert (client.state["fault"], client.state["lost"]) == (None, None)
 
 
+def test_a_plan_whose_fault_is_cleared_in_the_run_down_is_not_called_done(lab, client):
+    lab.write_plan("bad.toml", "seconds = 1.5", 'seconds = 60\ninject = "estop"')
+    client.ask("run", plan="bad.toml")
+    client.until(status="faulted")
+    client.ask("clear")
+    assert "ended early. Fault: estop" in client.until(plan=None)["notice"]["text"]
+
+
 def test_broken_plots_and_checks_are_told_and_spare_the_recording(lab, client, monkeypatch):
     monkeypatch.setattr(display.Unpacker, "feed", lambda *_: 1 / 0)
     client.ask("record", name="whole")

@@ -158,10 +158,12 @@ def test_a_full_disk_stops_the_rig(lab, client, monkeypatch, command):
 def test_a_bug_in_the_monitor_stops_the_rig(lab, monkeypatch):
     board = lab.board()
     client = lab.client(lab.monitor(board).url)
+    client.ask("record", name="bug")
     drive(client)
     monkeypatch.setattr(Rig, "wait", lambda *_: 1 / 0)
-    lab.until(lambda: not board.bench.chip.enabled)
-    assert "ZeroDivisionError" in lab.until(lambda: client.state["lost"])
+    assert "ZeroDivisionError" in client.until(recording=None)["lost"]
+    assert not board.bench.chip.enabled
+    assert open_recording(lab.folder / "bug.mcap").outcome == "interrupted"
 
 
 def test_ctrl_c_brakes_the_rig_and_finishes_the_recording(lab):
