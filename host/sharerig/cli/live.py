@@ -6,6 +6,7 @@ import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from types import FrameType
 
 from rich.console import Console, Group
 from rich.live import Live
@@ -65,17 +66,19 @@ def live_figures(plan: Plan) -> Iterator[Callable[[Rig | None, float], None] | N
 def kill_as_ctrl_c() -> Iterator[None]:
     """`kill`, or a terminal that closes, then ends a run braked and with a whole recording."""
 
-    def interrupt(number: int, frame: object) -> None:
+    def interrupt(number: int, frame: FrameType | None) -> None:
         signal.raise_signal(signal.SIGINT)
 
-    names = ("SIGTERM", "SIGHUP") if threading.current_thread() is threading.main_thread() else ()
-    # Windows has no SIGHUP, and nohup has it ignored.
-    numbers = [getattr(signal, name) for name in names if hasattr(signal, name)]
-    taken = [number for number in numbers if signal.getsignal(number) == signal.SIG_DFL]
-    for number in taken:
-        signal.signal(number, interrupt)
+    wanted: dict[int, Callable[[int, FrameType | None], object]] = {}
+    if threading.current_thread() is threading.main_thread():
+        # Windows has no SIGHUP, and nohup has it ignored.
+        numbers = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
+        wanted = {each: interrupt for each in numbers if signal.getsignal(each) == signal.SIG_DFL}
+        # A script's background job starts with SIGINT ignored, and `kill` would then do nothing.
+        wanted[signal.SIGINT] = signal.default_int_handler
+    before = {number: signal.signal(number, handler) for number, handler in wanted.items()}
     try:
         yield
     finally:
-        for number in taken:
-            signal.signal(number, signal.SIG_DFL)
+        for number, handler in before.items():
+            signal.signal(number, handler)

@@ -18,7 +18,7 @@ from sharerig.verify import Verifier
 CELL_COLUMNS = {"rod": "rod_force_n", "normal": "normal_force_n", "draft": "draft_n"}
 # Stands for the step in a steady stretch of a rig that is driven by hand.
 BY_HAND = -1
-MAX_PROFILES = 5
+_MAX_PROFILES = 5
 
 _TRACED = {
     "samples": (
@@ -74,6 +74,16 @@ class Digest:
             {name: np.concatenate(parts) for name, parts in self._kept.pop(table).items()}
             for table in ("turns", "status")
         )
+
+    def best_profiles(self) -> list[int]:
+        """The visits whose profiles have the most samples, in order of time, and one to a step."""
+        by_size = sorted(self.profiles, key=lambda index: -self.profiles[index].samples)
+        best: dict[int, int] = {}
+        for index in by_size:
+            step = self.visits[index].step
+            if self.profiles[index].covers_a_turn:
+                best.setdefault(-index if step == BY_HAND else step, index)
+        return sorted(list(best.values())[:_MAX_PROFILES])
 
     def _choose_steps(self, recording: Recording) -> None:
         plan = recording.info.plan
@@ -131,10 +141,9 @@ class Digest:
                 profile = self.profiles.setdefault(index, AngleProfile(self._forces))
                 profile.add(samples, rows.start + np.flatnonzero(usable[rows]))
         # The last may still grow.
-        ended = [index for index in self.profiles if index < len(self.visits) - 1]
-        for index in sorted(ended, key=lambda index: -self.profiles[index].samples)[MAX_PROFILES:]:
-            del self.profiles[index]
-        if not any(profile.covers_a_turn for profile in self.profiles.values()):
+        kept = {*self.best_profiles(), len(self.visits) - 1}
+        self.profiles = {index: each for index, each in self.profiles.items() if index in kept}
+        if not self.best_profiles():
             self.unsteady_profile.add(samples, np.flatnonzero(running))
 
     def _observe(self, name: str, times_s: Array, errors: Array) -> None:
@@ -147,6 +156,6 @@ class Digest:
 
 
 def _spread(steps: Sequence[int]) -> set[int]:
-    """At most `MAX_PROFILES` of them, from the first to the last."""
-    places = np.linspace(0, len(steps) - 1, min(len(steps), MAX_PROFILES))
+    """At most `_MAX_PROFILES` of them, from the first to the last."""
+    places = np.linspace(0, len(steps) - 1, min(len(steps), _MAX_PROFILES))
     return {steps[round(place)] for place in places}

@@ -12,7 +12,7 @@ from sharerig.machines.fatigue import LoadSpectrum
 from sharerig.recording import Recording
 from sharerig.report.angle_profile import AngleProfile
 from sharerig.report.condition import ARRIVING
-from sharerig.report.digest import BY_HAND, MAX_PROFILES, Digest
+from sharerig.report.digest import BY_HAND, Digest
 from sharerig.report.envelope import Envelope
 from sharerig.sweep.results import FIGURES, SweepResult, gather_sweep, mean_of
 from sharerig.sweep.visits import Visit, finished_visits, limits_within, turns_within
@@ -112,10 +112,8 @@ def _stretches(recording: Recording, digest: Digest) -> list[Stretch]:
 
 def _curves(recording: Recording, digest: Digest, stretches: list[Stretch]) -> list[Curve]:
     plan = recording.info.plan
-    whole = [index for index, profile in digest.profiles.items() if profile.covers_a_turn]
-    longest = sorted(whole, key=lambda index: -digest.profiles[index].samples)[:MAX_PROFILES]
     curves = []
-    for index in sorted(longest):
+    for index in digest.best_profiles():
         visit, setting, _, figures, _ = stretches[index]
         label = f"From {visit.start_s:.0f} s" if visit.step == BY_HAND else f"Step {visit.step}"
         if math.isfinite(figures["frequency_hz"]):
