@@ -137,8 +137,7 @@ class Counters:
         """Narrow the pulse's time down by what earlier turns have shown.
 
         The index is at the same count in every turn, so it lies where the spans of all turns
-        overlap. The middle of one span would do as well only if the spans fell at random, and a
-        crank that is locked to the tick makes them fall alike.
+        overlap. The middle of a span that a pause has stretched can be degrees off.
         """
         width = _change(self._encoder.value(), self._raw, _LIMIT)
         if width <= 0:

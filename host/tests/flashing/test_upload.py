@@ -5,6 +5,7 @@ from itertools import count
 
 import pytest
 
+from sharerig.compiler import FIRMWARE_DIR
 from sharerig.errors import LinkError, RigError
 from sharerig.flashing.manifest import MANIFEST, encode_manifest
 from sharerig.flashing.upload import upload
@@ -12,7 +13,7 @@ from sharerig.flashing.upload import upload
 
 def release(number, *modules):
     files = {path: f"{path} of release {number}".encode() for path in modules}
-    files["main.py"] = b"from rig.runtime import Runtime"
+    files["main.py"] = (FIRMWARE_DIR / "main.py").read_bytes() + b"# %d" % number
     return files | {MANIFEST: encode_manifest(files)}
 
 

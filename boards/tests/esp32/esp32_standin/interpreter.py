@@ -83,7 +83,7 @@ class Console:
         self._sent_us = 0.0
         stream = SimpleNamespace(buffer=self)
         version = "3.4.0; MicroPython v1.26.0 stand-in"
-        self.sys = SimpleNamespace(stdin=stream, stdout=stream, version=version)
+        self.sys = SimpleNamespace(stdin=stream, stdout=stream, version=version, modules={})
         self.select = SimpleNamespace(POLLIN=1, poll=lambda: self)
 
     def kbd_intr(self, char):
