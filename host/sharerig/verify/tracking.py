@@ -17,11 +17,13 @@ _SETTLING_TURNS = 5
 _JUDGED_TURNS = 17
 _MEAN_TURNS = 8
 _STEADY_SPREAD = 0.02
+# Below this the flywheel carries nothing over, and the loop promises no lock.
+_MIN_HZ = 3.0
 # Crank and stroke follow their targets with about these lags, which show while a target moves.
 _LAG_S = 0.05
 _STROKE_LAG_S = 0.15
 
-_STEADY = f"{_SETTLING_TURNS + _JUDGED_TURNS} turns at a steady target"
+_STEADY = f"{_SETTLING_TURNS + _JUDGED_TURNS} turns at a steady target of {_MIN_HZ:g} Hz or more"
 _LOOP = "Look for a drive at its torque limit, and check inertia_kg_m2, max_torque_nm and lag_ms"
 FREQUENCY = Criterion("frequency", "Frequency against its target", 0.05, "%", _LOOP, _STEADY)
 PHASE = Criterion("phase", "Phase against its reference", 1.0, "deg", _LOOP, _STEADY)
@@ -111,7 +113,7 @@ class TrackingChecks:
             columns["target_hz"] = turns.mean(turns["target_frequency_hz"])
             errors_deg = np.append(self._status["sync_error_deg"], np.nan)
             columns["sync_deg"] = errors_deg[self._status.in_force(ends)]
-        known &= columns["target_hz"] > 0
+        known &= columns["target_hz"] >= _MIN_HZ
         return {name: values[known] for name, values in columns.items()}
 
     def _steady(self, runs: dict[str, Array]) -> Array:
