@@ -1,4 +1,4 @@
-"""What this suite adds to the `sharerig.testing` plugin: its own options, and a table of figures."""
+"""What this suite adds to the `sharerig.testing` plugin: its options, and a table of figures."""
 
 import sys
 

@@ -34,6 +34,8 @@ def test_all_256_byte_values_cross_both_ways(peer):
         assert peer.ask(peer.frame("heartbeat")) == "no_session"
 
 
+# In bare-board mode, each tick's inputs would come between the two parts of a frame.
+@pytest.mark.targets("twin", "emulator", "serial")
 def test_writes_of_63_64_and_65_bytes_are_answered_at_once(peer):
     greet(peer)
     for size in (63, 64, 65):

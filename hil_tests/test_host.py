@@ -5,7 +5,15 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from harness.commands import finish, press_ctrl_c, run_arguments, sharerig, started, wait_for
+from harness.commands import (
+    finish,
+    press_ctrl_c,
+    readers,
+    run_arguments,
+    sharerig,
+    started,
+    wait_for,
+)
 from harness.driving import assert_braked, cut_at, model_hz, plan_of, working_speed
 from harness.marks import linux, reference_rig, simulated, twin_only
 
@@ -42,14 +50,10 @@ def assert_lacks_at_most_a_second(path, served, until_s, at_most):
 
 
 def assert_every_command_opens(path):
-    assert sharerig("verify", path).code in (0, 1)
-    for command in (
-        ("report", path, "--out", path.with_suffix(".html")),
-        ("export", path, path.with_suffix(".csv")),
-        ("fatigue", path, "--column", "rod_force_n"),
-    ):
+    for command in readers(path):
         done = sharerig(*command)
-        assert done.code == 0, done.err
+        # A run that did not end cannot pass.
+        assert done.code == (command[0] == "verify"), done.err
         assert "recording is cut" in " ".join((done.out + done.err).split()), command[0]
 
 

@@ -1,13 +1,13 @@
 """The calibration in the board's flash. A real board's is never touched by these scenarios."""
 
-from contextlib import closing
+from contextlib import closing, suppress
 
 import pytest
 from harness.driving import spin_up
 from harness.marks import emulator_only, extra, simulated
 
-from sharerig import LinkError, RigError
-from sharerig.link.session import Session
+from sharerig import RigError
+from sharerig.link.session import RestartedError, Session
 
 pytestmark = simulated
 
@@ -63,17 +63,17 @@ def test_power_lost_while_the_pieces_arrive_keeps_the_old_store(station):
 def test_power_lost_in_each_flash_operation_leaves_the_old_store_or_the_new(station):
     bench = station.wire
     save(bench, OLD)
-    before = bench.chip.flash_writes
-    save(bench, OLD)
-    operations = bench.chip.flash_writes - before
-    assert operations >= 3
     held = OLD
-    for operation in range(1, operations + 1):
+    # Each save is cut one operation later, until one is through before its cut.
+    for operation in range(1, 30):
         wanted = NEW if held == OLD else OLD
+        before = bench.chip.flash_writes
         bench.chip.cut_power_at_flash_write(operation)
-        with pytest.raises(LinkError, match="restarted"):
+        with suppress(RestartedError):
             save(bench, wanted)
         held = stored(bench)
+        if bench.chip.flash_writes - before < operation:
+            break
         assert held in (OLD, NEW)
-    save(bench, NEW)
-    assert stored(bench) == NEW
+    assert operation > 3
+    assert held == wanted

@@ -80,3 +80,13 @@ def wait_for(process, done, pause_s=0.05):
     while not done():
         assert process.poll() is None, process.stdout.read()
         time.sleep(pause_s)
+
+
+def readers(path):
+    """The arguments of each command that reads a recording."""
+    return (
+        ("verify", path),
+        ("report", path, "--out", path.with_suffix(".html")),
+        ("export", path, path.with_suffix(".csv")),
+        ("fatigue", path, "--column", "rod_force_n"),
+    )

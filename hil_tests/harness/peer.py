@@ -1,5 +1,7 @@
 """A host that writes its own bytes, to show the firmware what a well-behaved host never would."""
 
+import math
+
 from sharerig.link.framing import Decoder, encode_frame
 from sharerig.link.table import shipped_table
 
@@ -19,16 +21,17 @@ class Peer:
         self.sequence += 1
         return encode_frame(TABLE.command_id(command), self.session << 16 | self.sequence, words)
 
-    def answers(self, count=None, seconds=3.0):
-        """(session, sequence, result) of each answer, until there are `count` or time is up."""
+    def answers(self, count=math.inf, seconds=3.0):
+        """(sequence, result) of each answer, until there are `count` or time is up."""
         found = []
         end_s = self.wire.time_s() + seconds
-        while self.wire.time_s() < end_s and (count is None or len(found) < count):
+        while self.wire.time_s() < end_s and len(found) < count:
             for frame in self._decoder.feed(self.wire.read(0.01)):
                 if frame.kind == TABLE.message_id("ack"):
                     session, sequence, result, _ = frame.words
-                    found.append((session, sequence, TABLE.code_name("result", result)))
-        return [answer for answer in found if self.session in (answer[0], None)]
+                    if session == self.session:
+                        found.append((sequence, TABLE.code_name("result", result)))
+        return found
 
     def ask(self, *pieces):
         """The result of the last frame made. Nothing is repeated, so nothing may be lost."""
@@ -36,9 +39,6 @@ class Peer:
             self.wire.write(piece)
             assert self.answers(seconds=0.005) == []
         self.wire.write(pieces[-1])
-        end_s = self.wire.time_s() + 3
-        while self.wire.time_s() < end_s:
-            for _, sequence, result in self.answers(1):
-                assert sequence == self.sequence
-                return result
-        raise AssertionError("the board did not answer")
+        answers = self.answers(1)
+        assert [sequence for sequence, _ in answers] == [self.sequence]
+        return answers[0][1]
