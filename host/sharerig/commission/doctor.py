@@ -78,12 +78,13 @@ class _Examination:
         lossless = self._lossless_rate()
         damaged_before = rig.damaged_bytes
         with tracing(rig) as whole:
-            rest = listen(rig, _AT_REST_S)
+            rest = listen(rig, _AT_REST_S / 2 if self._lockstep else _AT_REST_S)
             damaged_bytes = rig.damaged_bytes - damaged_before
+            inputs = [board_checks.check_contact(rest, name) for name in ("estop", "drive_ok")]
+            inputs += check_sensors(rig, rest, self._has_chip, not self._lockstep)
             findings += [
                 board_checks.check_fault(rig),
-                *(board_checks.check_contact(rest, name) for name in ("estop", "drive_ok")),
-                *check_sensors(rig, rest, self._has_chip, not self._lockstep),
+                *map(self._of_wiring, inputs),
                 check_link(rest, damaged_bytes, self._link_basis()),
             ]
             barred = rig.status.fault or rig.status.standing_fault
@@ -93,7 +94,7 @@ class _Examination:
             rig.wait(0.25)
         findings += [lossless, *self._timing(whole)]
         if turning is not None:
-            findings += self._judge(turning, hand, rest)
+            findings += map(self._of_wiring, self._judge(turning, hand, rest))
         elif barred and turn:
             advice = "Mend that, and run this again"
             findings += [
@@ -119,6 +120,12 @@ class _Examination:
             board_checks.check_pin_map(rig.file, rig.identity.get("board") if real_board else None),
             board_checks.check_calibration(rig, stored),
         ]
+
+    def _of_wiring(self, finding: Finding) -> Finding:
+        """That the plant is sound says nothing of the pins of a board that is fed by the host."""
+        if self._lockstep and finding.result == "pass":
+            return Finding(finding.name, "unmeasured", "in bare-board mode the pins are not used")
+        return finding
 
     def _link_basis(self) -> str:
         if self._lockstep:

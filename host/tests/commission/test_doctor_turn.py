@@ -1,0 +1,127 @@
+"""With --turn: the plant differs from the rig file, and the findings must give the plant's truth."""
+
+import math
+from itertools import pairwise
+
+import pytest
+
+from sharerig.commission import diagnose
+
+
+def turn(bench):
+    return diagnose(bench.rig, bench, turn=True)
+
+
+@pytest.fixture(autouse=True)
+def short_rest(monkeypatch):
+    monkeypatch.setattr("sharerig.commission.doctor._AT_REST_S", 0.4)
+
+
+def watch_top_hz(bench):
+    speeds_hz = []
+    bench.watch(lambda row: row[4] and speeds_hz.append(abs(bench.plant.speed_rad_s) / math.tau))
+    return lambda: max(speeds_hz)
+
+
+def test_a_sound_follower_turns_slowly_alone_and_leaves_its_eccentric(make_bench):
+    bench = make_bench(
+        sync={"role": "follower"}, plant={"index_inverted": True, "stroke": {"amplitude_mm": 30}}
+    )
+    top_hz = watch_top_hz(bench)
+    found = turn(bench)
+    assert [finding.result for finding in found.findings[-4:]] == ["pass"] * 4
+    assert found["inertia"].figures["inertia_kg_m2"] == pytest.approx(1.2, rel=0.02)
+    assert (top_hz() < 1.5, bench.plant.amplitude_m, bench.chip.enabled) == (True, 0.030, False)
+    assert bench.chip.state.settings.index_unguarded == 0
+
+
+@pytest.mark.parametrize("lines", [100, 360, 1025, 2500])
+def test_the_true_lines_are_reported(make_bench, lines):
+    bench = make_bench(plant={"encoder": {"lines": lines}})
+    top_hz = watch_top_hz(bench)
+    found = turn(bench)
+    assert found.failed == ["encoder_lines"]
+    assert f"Set lines = {lines} " in found["encoder_lines"].advice
+    assert found["inertia"].figures["inertia_kg_m2"] == pytest.approx(1.2, rel=0.02)
+    assert top_hz() < 3.25
+
+
+@pytest.mark.parametrize(("inertia", "result"), [(0.15, "fail"), (1.5, "warn")])
+def test_the_inertia_is_estimated_whatever_the_index_angle(make_bench, inertia, result):
+    plant = {"crank": {"inertia_kg_m2": inertia}, "encoder": {"index_angle_deg": 140}}
+    found = turn(make_bench(plant=plant))["inertia"]
+    assert found.result == result
+    assert found.figures["inertia_kg_m2"] == pytest.approx(inertia, rel=0.02)
+
+
+@pytest.mark.parametrize(
+    ("plant", "swap", "reverse"),
+    [
+        ({"encoder_swapped": True}, True, False),
+        ({"motor_reversed": True}, False, True),
+        ({"encoder_swapped": True, "motor_reversed": True}, True, True),
+    ],
+)
+def test_the_wrong_direction_is_put_down_to_the_right_part(make_bench, plant, swap, reverse):
+    found = turn(make_bench(plant=plant))
+    assert found.failed == ["direction"]
+    advice = found["direction"].advice
+    assert ("A and B" in advice, "Reverse the motor" in advice) == (swap, reverse)
+
+
+def test_on_a_real_rig_it_takes_a_hand_to_tell_which(make_bench, make_port):
+    port = make_port(make_bench(plant={"encoder_swapped": True}), max_rate_hz=1000)
+
+    def hand():
+        assert not port.chip.enabled
+        # The spring brings it back, and beyond.
+        port.bench.plant.mechanics.set_speed(3.0)
+        return True
+
+    alone = diagnose(port.bench.rig, port, turn=True)["direction"]
+    assert (alone.result, "by hand" in alone.advice) == ("fail", True)
+    helped = diagnose(port.bench.rig, port, turn=True, hand=hand)["direction"]
+    assert helped.advice == "Swap the encoder's A and B wires"
+
+
+@pytest.mark.parametrize(
+    ("injection", "name", "result", "words"),
+    [
+        ("index_lost", "index", "fail", "no pulses"),
+        ("index_noise", "index", "warn", "1 stray"),
+        ("encoder_slip", "encoder_lines", "fail", "loses counts"),
+        ("encoder_lost", "direction", "fail", "no_motion"),
+    ],
+)
+def test_encoder_defects(make_bench, injection, name, result, words):
+    bench = make_bench(control={"rate_hz": 500})
+    bench.inject(injection)
+    found = turn(bench)
+    assert found.failed == [name] * (result == "fail")
+    assert (found[name].result, words in found[name].seen + found[name].advice) == (result, True)
+
+
+def test_a_counting_line_on_the_index_pin(make_bench):
+    bench = make_bench()
+    bench.plant.sensors._index._period = math.tau / 1024
+    found = turn(bench)
+    assert (found.failed, found["encoder_lines"].passed) == (["index"], None)
+    assert "not A or B" in found["index"].advice
+
+
+@pytest.mark.parametrize("injection", ["estop", "encoder_lost"])
+def test_a_fault_while_turning_ends_it_and_stays_latched(make_bench, injection):
+    bench, enabled = make_bench(), []
+
+    def watch(row):
+        enabled.append(row[4])
+        if row[2] > 270:
+            bench.inject(injection)
+
+    stop_watching = bench.watch(watch)
+    found = turn(bench)
+    assert injection in found["direction"].seen
+    assert sum(now and not before for before, now in pairwise(enabled)) == 1
+    stop_watching()
+    bench.repair()
+    assert diagnose(bench.rig, bench).failed == ["latched_fault"]
