@@ -14,6 +14,7 @@ from rich.progress_bar import ProgressBar
 from rich.text import Text
 
 from sharerig.control.rig import Rig
+from sharerig.control.status import Status
 from sharerig.files.plan import Plan
 
 _FIGURES = (
@@ -26,19 +27,47 @@ _FIGURES = (
 )
 
 
-def _lines(rig: Rig) -> tuple[list[str], list[str]]:
+def _lines(rig: Rig, first: Status) -> tuple[list[str], list[str]]:
     status, sample, turn = rig.status, rig.latest("samples"), rig.latest("turns")
     head = [f"step {status.step}"] * bool(status.step) + [status.state]
     if sample is not None:
         head.append(f"{sample['speed_m_s']:.2f} m/s")
     if status.limits:
         head.append("limited by " + ", ".join(status.limits))
-    if status.lost_samples or status.late_ticks:
-        head.append(f"{status.lost_samples} samples lost, {status.late_ticks} ticks late")
+    # The board counts these since it started.
+    lost, late = status.lost_samples - first.lost_samples, status.late_ticks - first.late_ticks
+    if lost > 0 or late > 0:
+        head.append(f"{lost} samples lost, {late} ticks late")
     # The last turn says nothing of a crank that is braking or stands.
     if turn is None or status.state != "running" or abs(status.crank_frequency_hz) < 0.1:
         return head, []
     return head, [text.format(turn[key]) for key, text in _FIGURES if math.isfinite(turn[key])]
+
+
+class _Display:
+    """Drawn in a thread of its own, so that a terminal that is paused cannot hold up the run."""
+
+    def __init__(self, total_s: float) -> None:
+        self._total_s = total_s
+        self._news: tuple[Rig | None, float] | None = None
+        self._first: Status | None = None
+
+    def note(self, rig: Rig | None, done_s: float) -> None:
+        if rig is not None and self._first is None:
+            self._first = rig.status
+        self._news = rig, min(done_s, self._total_s)
+
+    def draw(self) -> Group:
+        if self._news is None:
+            return Group(Text("Connecting"))
+        rig, done_s = self._news
+        head, figures = _lines(rig, self._first) if rig and self._first else (["simulating"], [])
+        return Group(
+            ProgressBar(self._total_s, done_s, width=60),
+            Text(""),
+            Text("  ".join([f"{done_s:.1f} of {self._total_s:g} s", *head])),
+            Text("  ".join(figures)),
+        )
 
 
 @contextmanager
@@ -47,19 +76,9 @@ def live_figures(plan: Plan) -> Iterator[Callable[[Rig | None, float], None] | N
     if not sys.stderr.isatty():
         yield None
         return
-    total_s = sum(segment.seconds for segment in plan.segments())
-    # The display's own thread draws, so a terminal that is paused cannot hold up the run.
-    shown = Group(Text("Connecting"))
-    with Live(console=Console(stderr=True), transient=True, get_renderable=lambda: shown):
-
-        def show(rig: Rig | None, done_s: float) -> None:
-            nonlocal shown
-            head, figures = _lines(rig) if rig else (["simulating the sweep's points"], [])
-            head.insert(0, f"{min(done_s, total_s):.1f} of {total_s:g} s")
-            bar = ProgressBar(total_s, done_s, width=60)
-            shown = Group(bar, Text(""), Text("  ".join(head)), Text("  ".join(figures)))
-
-        yield show
+    display = _Display(sum(segment.seconds for segment in plan.segments()))
+    with Live(console=Console(stderr=True), transient=True, get_renderable=display.draw):
+        yield display.note
 
 
 @contextmanager

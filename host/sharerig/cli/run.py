@@ -81,8 +81,8 @@ def run(
                 count = run_sweep(
                     steps, rigs[0], out, targets[0], resume=resume, cores=cores, **shared
                 )
-                done = f"Recorded {count} of the sweep's {len(steps.sweep_points())} points"
-                done = f"Added the last {count} of the sweep's points" if resume else done
+                done = f"Recorded all {len(steps.sweep_points())} points"
+                done += f", {count} of them now" * resume
             else:
                 run_plan(steps, rigs[0], out, targets[0], **shared)
     files = " ".join(map(str, paths))

@@ -16,6 +16,7 @@ from sharerig.sweep.visits import VisitFinder
 from sharerig.verify import Verifier
 
 CELL_COLUMNS = {"rod": "rod_force_n", "normal": "normal_force_n", "draft": "draft_n"}
+MEANS = tuple(f"mean_{column}" for column in CELL_COLUMNS.values())
 # Stands for the step in a steady stretch of a rig that is driven by hand.
 BY_HAND = -1
 _MAX_PROFILES = 5
@@ -28,10 +29,10 @@ _TRACED = {
         "torque_command_nm",
         *CELL_COLUMNS.values(),
     ),
-    "turns": ("frequency_hz", "phase_error_deg", "rod_power_w", "release_angle_deg"),
+    "turns": ("frequency_hz", "phase_error_deg", "rod_power_w", "release_angle_deg", *MEANS),
 }
 _KEPT = {
-    "turns": ("time_s", "samples", "phase_error_deg", *FIGURES),
+    "turns": ("time_s", "samples", "phase_error_deg", *dict.fromkeys((*FIGURES, *MEANS))),
     "status": ("time_s", "limits"),
 }
 # Samples and regimes come far more often than this, if they come at all.

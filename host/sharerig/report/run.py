@@ -12,7 +12,7 @@ from sharerig.machines.fatigue import LoadSpectrum
 from sharerig.recording import Recording
 from sharerig.report.angle_profile import AngleProfile
 from sharerig.report.condition import ARRIVING
-from sharerig.report.digest import BY_HAND, Digest
+from sharerig.report.digest import BY_HAND, MEANS, Digest
 from sharerig.report.envelope import Envelope
 from sharerig.sweep.results import FIGURES, SweepResult, gather_sweep, mean_of
 from sharerig.sweep.visits import Visit, finished_visits, limits_within, turns_within
@@ -104,7 +104,7 @@ def _stretches(recording: Recording, digest: Digest) -> list[Stretch]:
             remarks += [
                 f"{name.replace('_', ' ')} limit" for name in limits if name not in ARRIVING
             ]
-        figures = {name: mean_of(turns[name][rows]) for name in (*FIGURES, "speed_m_s")}
+        figures = {name: mean_of(turns[name][rows]) for name in (*FIGURES, *MEANS, "speed_m_s")}
         figures["phase_rms_deg"] = math.sqrt(mean_of(np.square(turns["phase_error_deg"][rows])))
         stretches.append(Stretch(visit, settings.get(visit.step), len(rows), figures, remarks))
     return stretches

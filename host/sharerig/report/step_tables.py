@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from sharerig.pages import Block, Cell, Table, Text
 from sharerig.report.condition import SETTLING_S
-from sharerig.report.digest import BY_HAND
+from sharerig.report.digest import BY_HAND, CELL_COLUMNS
 from sharerig.report.run import Run, Stretch
 
 # Each column's heading, and the decimals that the rig's accuracy supports.
@@ -43,12 +43,20 @@ def step_table(runs: Sequence[Run]) -> list[Block]:
         return [] if swept else [Text("No step was run, and the rig never ran steadily by hand.")]
     if len(runs) > 1:
         listed.sort(key=lambda entry: entry[1].visit.step)
+    columns = dict(_COLUMNS)
+    for cells in (run.recording.info.rig.load_cells for run in runs):
+        # A mean is all that this ADC gives.
+        if cells.adc == "hx711":
+            columns |= {
+                f"mean_{CELL_COLUMNS[cell]}": (f"{cell.capitalize()}, N", 0)
+                for cell in cells.present()
+            }
     rows: list[list[Cell]] = [
         [
             run.titled("By hand" if stretch.visit.step == BY_HAND else f"{stretch.visit.step}"),
             _setting(run, stretch),
             stretch.turns,
-            *(fixed(stretch.figures[name], decimals) for name, (_, decimals) in _COLUMNS.items()),
+            *(fixed(stretch.figures[name], decimals) for name, (_, decimals) in columns.items()),
         ]
         for run, stretch in listed
     ]
@@ -61,7 +69,7 @@ def step_table(runs: Sequence[Run]) -> list[Block]:
         note += HIDDEN_RELEASE
     if not all(run.recording.info.rig.stroke.adjustable for run in runs):
         note += " A fixed eccentric's amplitude is the rig file's."
-    headings = ("Step", "Setting", "Turns", *(name for name, _ in _COLUMNS.values()))
+    headings = ("Step", "Setting", "Turns", *(name for name, _ in columns.values()))
     return [Table("Figures by step", headings, rows, note)]
 
 

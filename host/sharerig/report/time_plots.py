@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from sharerig.pages import Block, Plot, Text
+from sharerig.report.digest import MEANS
 from sharerig.report.envelope import BINS, Envelope
 from sharerig.report.run import Run
 
@@ -72,9 +73,14 @@ def tracking_plot(run: Run) -> Block:
 
 def force_plot(run: Run) -> Block:
     caption = "Forces are of each sample. Power and release angle are of each turn."
-    cells = run.recording.info.rig.load_cells.present()
-    absent = "The recording has no forces." if cells else "The rig has no load cell."
-    return _plot(run, "Forces over time", _FORCES, caption, absent)
+    cells, panels = run.recording.info.rig.load_cells, _FORCES
+    if cells.adc == "hx711":
+        caption = "The mean of each turn. An HX711 is too slow to show a peak."
+        panels = {
+            label: [_Line("turns", mean)] for label, mean in zip(_FORCES, MEANS, strict=False)
+        }
+    absent = "The recording has no forces." if cells.present() else "The rig has no load cell."
+    return _plot(run, "Forces over time", panels, caption, absent)
 
 
 def error_plot(run: Run) -> Block:

@@ -53,12 +53,17 @@ def run_sweep(
     if recorded:
         check_same_files(recorded, plan, rig)
     if not (pieces := pieces_left(plan, rig, recorded)):
+        if recorded and recorded.outcome != "completed":
+            # It was cut short in the last braking, or after it.
+            Recorder(out, recorded.info, append=True).close("completed")
         return 0
     done_s = sum(each.seconds for each in plan.segments()) - sum(each.seconds for each in pieces)
 
+    extra_s = max(pieces[0].run_up_s - plan.sweep.settle_s, 0)
+
     def tell(live: Rig | None, seconds: float) -> None:
         if progress:
-            progress(live, done_s + seconds)
+            progress(live, done_s + (max(seconds - extra_s, 0) if live else seconds))
 
     # A simulated rig is opened here too: for its description, and to fail early.
     with Rig(

@@ -27,3 +27,15 @@ def test_format_1_opens_and_verifies():
 
     verdict = verify_recording(recording)
     assert (verdict.turns, verdict.failed) == (6, ["faults", "complete"])
+
+
+def test_parts_lie_end_to_end_without_a_gap():
+    """Twice 0.2 s of a twin that stands, each from a new one."""
+    recording = open_recording(SAMPLE.with_name("recording-1-parts.mcap"))
+    assert (recording.outcome, recording.gaps, recording.lost_frames) == ("completed", [], 0)
+    assert [event.kind for event in recording.events] == ["note", "end", "start", "note", "end"]
+    notes_s = [event.time_s for event in recording.events if event.kind == "note"]
+    assert notes_s == pytest.approx([0.2, 1.2], abs=0.02)
+    for table in ("samples", "truth"):
+        rows = recording.read(table)
+        assert rows["time_s"][rows["after_gap"]] == pytest.approx([1], abs=0.02)

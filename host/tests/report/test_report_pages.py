@@ -33,7 +33,7 @@ def step(seconds, speed_m_s=1.5, **keys):
 def folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("recordings")
     fixed = {"stroke": {"amplitude_mm": 40.0}}
-    hx711 = {"adc": "hx711", "draft": {"capacity_n": 10_000.0, "sensitivity_mv_v": 2.0}}
+    hx711 = {"adc": "hx711", "rod": {"capacity_n": 20_000.0, "sensitivity_mv_v": 2.0}}
     sweep = {"parameter": "frequency_hz", "values": [8.0, 7.0, 11.0], "speed_m_s": 1.5}
     runs = {
         "good": (rig_with(), [step(4, in_soil=False), step(3), step(2, 1.9, inject="stone")], None),
@@ -159,8 +159,9 @@ def test_the_verdict_comes_first(run_of, name, headline):
 def test_what_a_rig_cannot_measure_is_no_number(run_of):
     (bare,), (slow,) = (table([run_of(name)], "Figures by step") for name in ("no-cells", "hx711"))
     assert [bare[key] for key in ("Release, °", "Power, W", "Draft, N", "Mass, kg")] == ["–"] * 4
-    assert float(slow["Draft, N"]) > 1000
-    assert slow["Power, W"] == "–"
+    # The draft of 1750 N, for most of a turn and along the stroke.
+    assert -1510 < float(slow["Rod, N"]) < -1000
+    assert slow["Power, W"] == slow["Draft, N"] == "–"
     assert not run_of("hx711").loads
 
 

@@ -101,6 +101,14 @@ def test_an_interrupted_sweep_resumes_to_the_same_result(tmp_path, whole, slow_r
     assert path.read_bytes() == before
 
 
+def test_a_sweep_that_lacks_only_its_end_is_completed(tmp_path, whole, slow_rig, sweep_of):
+    path = tmp_path / "sweep.mcap"
+    path.write_bytes(whole.path.read_bytes()[:-30_000])
+    assert open_recording(path).outcome == "cut"
+    assert run_sweep(sweep_of(), slow_rig, path, resume=True) == 0
+    assert verify_recording(path).passed
+
+
 def test_kill_9_loses_no_point_leaves_no_worker_and_two_cores_change_nothing(
     tmp_path, whole, slow_rig, sweep_of, cli
 ):
