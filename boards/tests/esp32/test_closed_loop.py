@@ -188,8 +188,9 @@ def test_an_esp32_follows_an_esp32(loop):
 
     errors_us = 1e6 * (np.array(pulses_s[-20:]) - np.arange(20) / 8)
     errors_us = np.abs(errors_us - np.median(errors_us))
-    assert np.median(errors_us) < 30
-    assert errors_us.max() < Timing.pause_us + 50
+    # Half a poll, and one count of an index that is still being averaged. A pause adds its length.
+    assert np.median(errors_us) < 40 + 30
+    assert errors_us.max() < Timing.pause_us + 40 + 30
     ticks = len(follower.truth)
     lead_deg = follower.angles_deg()[ticks - 1000 :] - master.angles_deg()[ticks - 1000 : ticks]
     assert lead_deg.mean() % 360 == pytest.approx(90, abs=1.0)

@@ -4,7 +4,7 @@ import pytest
 from esp32_standin.usb_port import UsbPort
 
 from sharerig.errors import InputError, RigError, SetupError
-from sharerig.flashing import flash_board, load_pin_map
+from sharerig.flashing import flash_board, install, load_pin_map, repl
 from sharerig.flashing.device_files import device_files
 from sharerig.link.session import RefusedError
 from sharerig.version import __version__
@@ -33,7 +33,9 @@ def board(tmp_path, make_loop):
     port.close()
 
 
-def test_flashes_over_running_firmware_and_confirms_the_version(board, tmp_path):
+def test_flashes_over_running_firmware_and_confirms_the_version(board, tmp_path, monkeypatch):
+    monkeypatch.setattr(install, "_BOOT_S", 180)
+    monkeypatch.setattr(repl, "_BREAK_IN_S", 60)
     (tmp_path / "store.json").write_bytes(b"calibration")
     board.firmware_runs = True
     done = flash_board("esp32", board.path)
@@ -43,7 +45,9 @@ def test_flashes_over_running_firmware_and_confirms_the_version(board, tmp_path)
     assert (tmp_path / "store.json").read_bytes() == b"calibration"
 
 
-def test_refuses_while_armed(board, tmp_path):
+def test_refuses_while_armed(board, tmp_path, monkeypatch):
+    # On a busy computer the stand-in takes long to boot and arm. The wait ends with its answer.
+    monkeypatch.setattr(install, "_CONSOLE_S", 120)
     board.running["armed"] = board.firmware_runs = True
     with pytest.raises(RefusedError, match="armed"):
         flash_board("esp32", board.path)

@@ -122,7 +122,8 @@ def micropython_module(soc, console, faults):
                 raise RuntimeError("injected")
             nested, soc.native = soc.native, True
             try:
-                soc.spend(soc.timing.call_us if nested else soc.timing.viper_us)
+                helper = nested and function.__name__ != "tick"
+                soc.spend(soc.timing.call_us if helper else soc.timing.viper_us)
                 while fault == "hang" and soc.alive:
                     soc.spend(1000)
                 return function(*arguments)
