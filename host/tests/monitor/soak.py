@@ -1,14 +1,14 @@
 """Measures the monitor's memory and its cost to draw, at 4 kHz in Chromium. Linux only.
 
-    python host/tests/monitor/soak.py [HOURS [SPEED]]
+    python host/tests/monitor/soak.py [--hours 2] [--speed 10] [--record]
 
 The twin runs a rig up. From then on its last seconds are sent again and again, with their ticks
-moved on, at SPEED times real time. Link, recording, plots, verification and page are the real ones.
+moved on, faster than real time. Link, recording, plots, verification and page are the real ones.
 """
 
+import argparse
 import multiprocessing
 import shutil
-import sys
 import tempfile
 import time
 from collections import deque
@@ -102,11 +102,12 @@ def resident_mb(pid):
     return int(Path(f"/proc/{pid}/statm").read_text().split()[1]) * 4096 / 1e6
 
 
-def measure(browser, url, server_pid, seconds, hours):
+def measure(browser, url, server_pid, seconds, options):
     page = browser.new_page(viewport={"width": 1440, "height": 900})
     page.add_init_script(COUNT_FRAMES)
     page.goto(url)
-    page.click("#record")
+    if options.record:
+        page.click("#record")
     page.click("#arm")
     probe = page.context.new_cdp_session(page)
     probe.send("Performance.enable", {"timeDomain": "threadTicks"})
@@ -115,7 +116,7 @@ def measure(browser, url, server_pid, seconds, hours):
     print("hours  server MB  tab MB  page heap MB  nodes  frames  frames/s  CPU ms/frame")
     frames, busy_s, began_s = 0, 0.0, time.monotonic()
     for part in range(1, 7):
-        while seconds.value < hours * 600 * part:
+        while seconds.value < options.hours * 600 * part:
             page.wait_for_timeout(500)
         probe.send("HeapProfiler.collectGarbage")
         now = {m["name"]: m["value"] for m in probe.send("Performance.getMetrics")["metrics"]}
@@ -131,21 +132,26 @@ def measure(browser, url, server_pid, seconds, hours):
     print(*(page.inner_text(part) for part in ("#state", "#verdict-remark", "#link")), sep="\n")
 
 
-def main(hours=3.0, speed=10.0):
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--hours", type=float, default=2)
+    parser.add_argument("--speed", type=float, default=10)
+    parser.add_argument("--record", action="store_true", help="Needs about 1 GB of disk an hour.")
+    options = parser.parse_args()
     seconds, urls = multiprocessing.Value("d"), multiprocessing.Queue()
     with tempfile.TemporaryDirectory() as folder:
-        server = multiprocessing.Process(target=serve, args=(folder, speed, seconds, urls))
+        server = multiprocessing.Process(target=serve, args=(folder, options.speed, seconds, urls))
         server.start()
         try:
             with sync_playwright() as playwright:
                 browser = playwright.chromium.launch(
                     executable_path=shutil.which("chromium"), args=["--disable-gpu"]
                 )
-                measure(browser, urls.get(timeout=60), server.pid, seconds, hours)
+                measure(browser, urls.get(timeout=60), server.pid, seconds, options)
         finally:
             server.kill()
             server.join()
 
 
 if __name__ == "__main__":
-    main(*map(float, sys.argv[1:]))
+    main()
