@@ -24,6 +24,7 @@ from registers import (
     PIO_FLAGS,
     PIO_INTERRUPT_ENABLE,
     TIMER_US,
+    WATCHDOG_SCRATCH,
 )
 from sleep import doze
 from ticker import Ticker, cut_outputs, on_tick
@@ -67,7 +68,8 @@ def _stop_ticks() -> None:
 
 
 @micropython.viper
-def _end_wait(ticker: Ticker) -> None:
+def _end_wait(address: int) -> None:
+    ticker: Ticker = address  # type: ignore[assignment]
     state: State = ticker.state_address  # type: ignore[assignment]
     ticker.ticks_to_wait = state.clock.service_ticks
     state.health.idle_us = ticker.idle_us
@@ -87,7 +89,7 @@ class Board:
         self._ticker = ticker
         ticker.timer_address = TIMER_US
         ticker.state_address = addressof(state)
-        handler.ticker_address = addressof(ticker)
+        self._ticker_address = mem32[WATCHDOG_SCRATCH] = addressof(ticker)
         start_outputs(ticker.wired)
         # A closed contact pulls its line high.
         for gpio in (pins.ESTOP, pins.DRIVE_OK):
@@ -123,7 +125,7 @@ class Board:
         mem32[PIO0 + 4 * PIO_FLAGS] = 255
         ticker.hold_off_cycles = self._machines.start(state)
         flag = FRAME_FLAG if state.settings.adc == Adc.ADS131M04 else TICK_FLAG
-        PIO(0).irq(on_tick, PIO.IRQ_SM0 << flag, True)
+        PIO(0).irq(on_tick, PIO.IRQ_SM0 << flag, hard=True)  # type: ignore[arg-type]
         self._ticking = True
         feed()
         _start_ticks(ticker, state.clock.period_us)
@@ -148,7 +150,8 @@ class Board:
         if not self._ticking:
             self._await_host()
             return False
-        sleep, address = doze, handler.ticker_address
+        sleep = doze
+        address = self._ticker_address
         if self._link.left_bytes >= _WORTH_WRITING_BYTES:
             while sleep(address) > 0:
                 if can_write():

@@ -1,16 +1,17 @@
 """Gives each PIO machine its program and its pins."""
 
 from time import sleep_us
+from typing import Any
 
 import pins
 import programs
 from machine import Pin, SoftSPI
 from programs import COPY_OSR_TO_Y, METRONOME_CYCLES, PULL, ZERO_Y
-from rp2 import PIO, StateMachine
 
 from rig.codes import Adc, Role
 from rig.drivers.ads131m04 import Ads131m04
 from rig.state import State
+from rp2 import PIO, StateMachine
 
 # Within the first block,
 METRONOME = 0
@@ -87,10 +88,8 @@ class Machines:
         while self._loaded:
             PIO(0).remove_program(self._loaded.pop())
 
-    def _load(
-        self, number: int, program: object, hz: int, wiring: dict[str, Pin | None]
-    ) -> StateMachine:
-        machine = StateMachine(number, program, hz, **wiring)
+    def _load(self, number: int, program: object, hz: int, wiring: dict[str, Any]) -> StateMachine:
+        machine = StateMachine(number, program, freq=hz, **wiring)
         machine.exec(ZERO_Y)
         self._running.append(machine)
         if number < _SECOND_BLOCK:

@@ -1,7 +1,7 @@
 """The PIO programs. None needs its pins to be neighbours."""
 
 # ruff: noqa: F821
-# mypy: disable-error-code="name-defined, untyped-decorator, misc"
+# mypy: disable-error-code="name-defined, call-overload"
 
 from rp2 import PIO, asm_pio
 
@@ -10,7 +10,7 @@ TICK_FLAG = 0
 FRAME_FLAG = 1
 SLIP_FLAG = 2
 
-# Instructions for the processor to run on a machine. With autopush, the first two report a register.
+# For the processor to run on a machine. With autopush, the first two report a register.
 REPORT_X = 0x4020
 REPORT_Y = 0x4040
 PULL = 0x80A0

@@ -14,6 +14,8 @@ TIMER_US = 0x40054028
 WATCHDOG_CONTROL = 0x40058000
 WATCHDOG_LOAD = 0x40058004
 WATCHDOG_REASON = 0x40058008
+# Free for programs. It holds the address of the Ticker, which is quicker to reach than a global.
+WATCHDOG_SCRATCH = 0x4005800C
 # Added to an address, it makes a write clear the bits given.
 CLEAR_BITS = 0x3000
 

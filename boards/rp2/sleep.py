@@ -1,14 +1,14 @@
 """Sleep until an interrupt. `machine.idle` sets a timer each time, at ten times the cost."""
 
 # ruff: noqa: F821
-# mypy: disable-error-code="name-defined, untyped-decorator, misc, return"
+# mypy: disable-error-code="name-defined, call-overload, return"
 
 import micropython
 
 
 @micropython.asm_thumb
 def doze(r0: int) -> int:
-    """Take a Ticker's address. Sleep unless its ticks have passed, and return how many are still to come.
+    """Sleep unless the ticks of the Ticker at this address have passed. Return how many are left.
 
     A masked interrupt ends the sleep too, but runs only once unmasked. So none slips in between
     the test and the sleep, and none counts as idle time.

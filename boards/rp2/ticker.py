@@ -7,7 +7,7 @@ from inputs import PulseCounts, drop_frames, latch_counters, take_conversion, ta
 from machines import CYCLES_PER_US_SHIFT, METRONOME, SYNC
 from outputs import OutputPins, apply_outputs, switch_off
 from programs import REPORT_X
-from registers import GPIO_IN, PIO0, PIO_RUN, PIO_RX, PIO_TX, SIO, TIMER_US
+from registers import GPIO_IN, PIO0, PIO_RUN, PIO_RX, PIO_TX, SIO, TIMER_US, WATCHDOG_SCRATCH
 
 from rig.codes import Fault
 from rig.controller import tick
@@ -38,8 +38,6 @@ class Ticker(Struct):
     wired: OutputPins
 
 
-# The handler has no argument of ours. A small int becomes a pointer faster than an array does.
-ticker_address = 0
 # The last exception. Viper can only catch into a global, and adding one would allocate.
 error: BaseException | None = None
 _caught: BaseException | None = None
@@ -86,7 +84,7 @@ def _act(ticker: Ticker, state: State) -> None:
 @micropython.viper
 def on_tick(_block: object) -> None:
     global error, _caught
-    ticker: Ticker = ticker_address  # type: ignore[assignment]
+    ticker: Ticker = ptr32(WATCHDOG_SCRATCH)[0]  # type: ignore[assignment]
     state: State = ticker.state_address  # type: ignore[assignment]
     if not _sense(ticker, state):
         drop_frames()
@@ -102,7 +100,7 @@ def on_tick(_block: object) -> None:
     else:
         _act(ticker, state)
         return
-    _caught = None
+    _caught = None  # type: ignore[misc]
 
 
 @micropython.viper

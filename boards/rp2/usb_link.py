@@ -2,7 +2,7 @@
 
 import select
 import sys
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import micropython
 from registers import USB_SERIAL_IN_CONTROL
@@ -53,8 +53,11 @@ class UsbLink:
         poller = select.poll()
         poller.register(sys.stdin.buffer, select.POLLIN)
         self._poll = poller.ipoll
-        self._read = sys.stdin.buffer.readinto
-        self._write = sys.stdout.buffer.write
+        # The stubs know CPython's streams, whose `write` takes no offset and no count.
+        source: Any = sys.stdin.buffer
+        sink: Any = sys.stdout.buffer
+        self._read = source.readinto
+        self._write = sink.write
         self._byte = bytearray(1)
         self.left_bytes = 0  # by the last write
         # The first poll allocates.

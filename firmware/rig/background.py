@@ -15,7 +15,6 @@ from rig.state import State
 from rig.targets import choose_targets, trim_throw
 
 
-@micropython.viper
 def accept_settings(state: State) -> int:
     """Take the settings just received into `new_settings`, and say whether they can be used."""
     copy_words(state.new_settings, state.receiver.payload, len(state.new_settings))

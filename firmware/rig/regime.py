@@ -41,10 +41,15 @@ class Regime(Struct):
 
 
 @inline
+def _log_pressing(tables: Tables, share_angle: int) -> int:
+    """Of g·cos α, in m/s²."""
+    return _LOG_GRAVITY + log_sine(tables, QUARTER_TURN - share_angle)
+
+
+@inline
 def log_lift_off(tables: Tables, share_angle: int, throw_angle: int) -> int:
     """Of G = g·cos α/sin β, in m/s²: the acceleration along the stroke at which soil lifts."""
-    log_cos = log_sine(tables, QUARTER_TURN - share_angle)
-    return _LOG_GRAVITY + log_cos - log_sine(tables, throw_angle)
+    return _log_pressing(tables, share_angle) - log_sine(tables, throw_angle)
 
 
 @micropython.viper
@@ -104,17 +109,17 @@ def solve(regime: Regime, tables: Tables) -> None:
     share_angle = regime.share_angle_turn_q30
     log_speed = log2(tables, regime.speed_m_s_q24, 24)
     log_amplitude = log2(tables, regime.amplitude_mm_q18, 18) - LOG_1000
+    log_pressing = _log_pressing(tables, share_angle)
     log_throw = 0
     log_release = 0
     if mode == Mode.DESIGN or mode == Mode.STROKE:
         log_throw = log2(tables, regime.throw_number_q20, 20)
         log_release = log_release_factor(tables, regime.throw_number_q20)
     if mode == Mode.DESIGN:
-        log_k = _LOG_GRAVITY + log_sine(tables, QUARTER_TURN - share_angle)
-        log_k += log_amplitude + 2 * (log_release - log_speed) - log_throw
+        log_k = log_pressing + log_amplitude + 2 * (log_release - log_speed) - log_throw
         regime.throw_angle_turn_q30 = _throw_angle(tables, log_k, share_angle)
     throw_angle = regime.throw_angle_turn_q30
-    log_lift = log_lift_off(tables, share_angle, throw_angle)
+    log_lift = log_pressing - log_sine(tables, throw_angle)
 
     if mode == Mode.DESIGN:
         log_omega = (log_throw + log_lift - log_amplitude) >> 1

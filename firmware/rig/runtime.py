@@ -1,5 +1,7 @@
 """The background loop: commands in, regime and turn figures, stream out, watchdog."""
 
+import micropython
+
 from rig.board import Board
 from rig.codes import Fault
 from rig.link.commands import Commands
@@ -30,6 +32,8 @@ class Runtime:
         finally:
             board.halt()
 
+    # As bytecode, a function with this many variables would take them from the heap at each call.
+    @micropython.native
     def service(self) -> bool:
         """One pass. False when it is time to leave."""
         state: State = self._state

@@ -46,7 +46,7 @@ def _crc(crc: int, word: int) -> int:
     word ^= crc << 8
     word ^= word >> 4 ^ word >> 11 ^ word >> 16
     word ^= word >> 8 ^ word >> 22
-    word = (word ^ word >> 16) & 0xFFFF
+    word ^= word >> 16
     return (word ^ word << 5 ^ word << 12) & 0xFFFF
 
 

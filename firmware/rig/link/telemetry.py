@@ -4,7 +4,7 @@ import micropython
 
 from rig.codes import Limit, Role, Status
 from rig.fixed import MASK, magnitude
-from rig.layout import Words, inline
+from rig.layout import Words
 from rig.link.frames import close_frame, open_frame, put_words
 from rig.link.messages import SAMPLE_SLOTS, Message
 from rig.machine import EVENT_SLOTS
@@ -28,7 +28,7 @@ def _send(state: State, ring: Words, kind: int, words: Words, count: int, reserv
         close_frame(state.sender, ring, state.tables)
 
 
-@inline
+@micropython.viper
 def _limits(state: State) -> int:
     if state.machine.status != Status.RUNNING:
         return 0

@@ -10,11 +10,16 @@ from sharerig.compiler.values import assign, binary, call, integer_in, load
 
 # Viper keeps a function's first two variables in registers, arguments included.
 _REGISTERS = 2
-_REGISTER = "_register"
+_SPARE = "_register"
+# A pointer gains more from a register than an integer does.
+_EVICTION_FACTOR = 1.5
 _LOOP_WEIGHT = 3
 # A load or a store reaches this many words from a pointer. Beyond, it costs up to seven times more.
 _REACH_WORDS = 32
 _MIN_WINDOW_USES = 4
+
+# A variable's last and first place, its weight and its name.
+_Life = tuple[int, int, int, str]
 
 
 def _mentions(node: ast.AST) -> Iterator[ast.AST]:
@@ -31,18 +36,18 @@ def _mentions(node: ast.AST) -> Iterator[ast.AST]:
         yield node
 
 
-def _lifetimes(function: ast.FunctionDef) -> list[tuple[int, int, int, str]]:
-    """The end, the start and the weight of each integer temporary, in order of their ends."""
+def _lifetimes(function: ast.FunctionDef) -> tuple[Counter[str], list[_Life]]:
+    """Each variable's weight, and the lives of the integer temporaries in order of their ends."""
     places: dict[str, list[int]] = defaultdict(list)
     weights: Counter[str] = Counter()
     # Each open loop, its start, and the older temporaries, which must last through all of it.
     loops: list[tuple[ast.AST, int, set[str]]] = []
     for place, node in enumerate(_mentions(function)):
         if isinstance(node, ast.Name):
+            weights[node.id] += _LOOP_WEIGHT ** len(loops)
             slot, serial = split_temporary(node.id)
             if serial is not None and slot.startswith("_int_"):
                 places[node.id].append(place)
-                weights[node.id] += _LOOP_WEIGHT ** len(loops)
                 for loop, _, older in loops:
                     if serial < loop.first_serial:  # type: ignore[attr-defined]
                         older.add(node.id)
@@ -52,10 +57,10 @@ def _lifetimes(function: ast.FunctionDef) -> list[tuple[int, int, int, str]]:
                 places[name] += [start, place]
         else:
             loops.append((node, place, set()))
-    return sorted((max(at), min(at), weights[name], name) for name, at in places.items())
+    return weights, sorted((max(at), min(at), weights[name], name) for name, at in places.items())
 
 
-def _heaviest_disjoint(lifetimes: list[tuple[int, int, int, str]]) -> set[str]:
+def _heaviest_disjoint(lifetimes: list[_Life]) -> set[str]:
     ends = [end for end, *_ in lifetimes]
     best: list[tuple[int, tuple[str, ...]]] = [(0, ())]
     for _, start, weight, name in lifetimes:
@@ -64,19 +69,55 @@ def _heaviest_disjoint(lifetimes: list[tuple[int, int, int, str]]) -> set[str]:
     return set(best[-1][1])
 
 
-def use_register(function: ast.FunctionDef) -> set[str]:
-    """Let temporaries take turns in a free register, and give the others their slots' names.
+class _Renaming(ast.NodeTransformer):
+    """`kinds` has the pointer types of the registers that now hold integers. Casts cost nothing."""
 
-    Returns the variables that are in registers.
+    def __init__(self, names: dict[str, str], kinds: dict[str, str]) -> None:
+        self._names = names
+        self._kinds = kinds
+
+    def visit_Name(self, node: ast.Name) -> ast.expr:
+        name = self._names.get(node.id) or split_temporary(node.id)[0]
+        return call("int", load(name)) if name in self._kinds else load(name)
+
+    def visit_Assign(self, node: ast.Assign) -> ast.stmt:
+        name = self._names.get(ast.unparse(node.targets[0]))
+        if name in self._kinds:
+            return assign(load(name), call(self._kinds[name], self.visit(node.value)))
+        self.generic_visit(node)
+        return node
+
+
+def use_registers(function: ast.FunctionDef) -> set[str]:
+    """Let temporaries take turns in each register that is free, or whose pointer is used less.
+
+    The others get their slots' names. Returns the variables that are in registers.
     """
-    has_room = len(function.args.args) < _REGISTERS
-    chosen = _heaviest_disjoint(_lifetimes(function)) if has_room else set()
-    for node in ast.walk(function):
-        if isinstance(node, ast.Name):
-            node.id = _REGISTER if node.id in chosen else split_temporary(node.id)[0]
-    if chosen:
-        function.body.insert(0, assign(load(_REGISTER), ast.Constant(0)))
-    return {_REGISTER, *(argument.arg for argument in function.args.args[:_REGISTERS])}
+    weights, lifetimes = _lifetimes(function)
+    counters = {ast.unparse(n.target) for n in ast.walk(function) if isinstance(n, ast.For)}
+    lifetimes = [life for life in lifetimes if life[-1] not in counters]
+    arguments = function.args.args[:_REGISTERS]
+    registers = {a.arg: ast.unparse(a.annotation) if a.annotation else "" for a in arguments}
+    if len(arguments) < _REGISTERS:
+        registers[_SPARE] = "int"
+    names: dict[str, str] = {}
+    kinds: dict[str, str] = {}
+    opening: list[ast.stmt] = []
+    for register in sorted(registers, key=lambda name: weights[name]):
+        chosen = _heaviest_disjoint([life for life in lifetimes if life[-1] not in names])
+        if sum(weights[name] for name in chosen) <= _EVICTION_FACTOR * weights[register]:
+            continue
+        if register == _SPARE:
+            opening.insert(0, assign(load(register), ast.Constant(0)))
+        elif registers[register].startswith("ptr"):
+            names[register] = f"_{register}"
+            kinds[register] = registers[register]
+            opening.append(assign(load(names[register]), load(register)))
+        else:
+            continue
+        names |= dict.fromkeys(chosen, register)
+    function.body = opening + [_Renaming(names, kinds).visit(node) for node in function.body]
+    return set(registers)
 
 
 def _fixed_pointers(function: ast.FunctionDef) -> dict[str, int]:
@@ -87,9 +128,8 @@ def _fixed_pointers(function: ast.FunctionDef) -> dict[str, int]:
         if isinstance(node, ast.Assign)
         for target in node.targets
     )
-    first = 1 if stores[_REGISTER] else 0
     pointers = {
-        argument.arg: first
+        argument.arg: 0
         for argument in function.args.args
         if argument.annotation and ast.unparse(argument.annotation) == "ptr32"
         if not stores[argument.arg]

@@ -33,7 +33,7 @@ class Function:
     def temporary(self, kind: str = "int") -> str:
         """A free variable. Viper fixes each one's type, and allows about 250 of them.
 
-        In viper a serial number tells a slot's tenants apart, until `use_register` has chosen.
+        In viper a serial number tells a slot's tenants apart, until `use_registers` has chosen.
         """
         number = 0
         while (name := f"_{kind}_{number}") in self._taken:

@@ -19,6 +19,10 @@ _MIRRORED: dict[type[ast.cmpop], ast.cmpop] = {
 _CASTS = ("int", "uint", "ptr8", "ptr16", "ptr32")
 
 
+def _is_variable(node: ast.expr) -> bool:
+    return ast.unparse(node).removeprefix("int(").removesuffix(")").isidentifier()
+
+
 def _shifted(value: ast.expr, bits: int) -> ast.expr:
     return binary(value, ast.RShift(), ast.Constant(bits))
 
@@ -54,14 +58,14 @@ def _clamp_test(node: ast.If) -> ast.expr | None:
     """For `if x < low: ... elif x > high: ... else: at most one statement`, one test for both."""
     match node:
         case ast.If(
-            test=ast.Compare(left=ast.Name() as value, ops=[ast.Lt()], comparators=[low]),
+            test=ast.Compare(left=value, ops=[ast.Lt()], comparators=[low]),
             orelse=[
                 ast.If(
-                    test=ast.Compare(left=ast.Name() as again, ops=[ast.Gt()], comparators=[high]),
+                    test=ast.Compare(left=again, ops=[ast.Gt()], comparators=[high]),
                     orelse=[] | [ast.Assign()],
                 )
             ],
-        ) if value.id == again.id:
+        ) if _is_variable(value) and ast.unparse(value) == ast.unparse(again):
             least, most = integer_in(low), integer_in(high)
             if least is not None and most is not None:
                 return _may_be_outside(value, least, most)
@@ -70,14 +74,13 @@ def _clamp_test(node: ast.If) -> ast.expr | None:
 
 class Shortcuts(ast.NodeTransformer):
     def __init__(self, in_registers: set[str]) -> None:
-        self._in_registers = in_registers
+        self._free = {*in_registers, *_CASTS}
 
     def _better_swapped(self, left: ast.expr, right: ast.expr) -> bool:
         """Loads may change places, so a read with a side effect needs a statement of its own."""
         calls = [n for side in (left, right) for n in ast.walk(side) if isinstance(n, ast.Call)]
         loads = any(
-            isinstance(n, ast.Subscript)
-            or (isinstance(n, ast.Name) and n.id not in self._in_registers)
+            isinstance(n, ast.Subscript) or (isinstance(n, ast.Name) and n.id not in self._free)
             for n in ast.walk(right)
         )
         return (

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from sharerig.compiler.expressions import Expressions, Statements
 from sharerig.compiler.names import Inline, decorated
-from sharerig.compiler.placement import open_windows, use_register
+from sharerig.compiler.placement import open_windows, use_registers
 from sharerig.compiler.returns import has_early_return, returns_last, without_docstring
 from sharerig.compiler.scope import Function, Scope, assigned_names
 from sharerig.compiler.shortcuts import Shortcuts
@@ -34,7 +34,7 @@ class Lowering(Expressions):
             with self.scope.function.temporaries():
                 self._statement(statement, lowered)
             if isinstance(statement, ast.For | ast.While) and type(lowered[-1]) is type(statement):
-                lowered[-1].first_serial = first_serial  # type: ignore[attr-defined]
+                vars(lowered[-1])["first_serial"] = first_serial
         return lowered
 
     def _statement(self, node: ast.stmt, out: Statements) -> None:
@@ -235,9 +235,9 @@ class Lowering(Expressions):
         body = Lowering(scope).block(node.body) or [ast.Pass()]
         twin.body = [unshared(statement) for statement in body]
         if viper:
-            shortcuts = Shortcuts(use_register(twin))
-            twin.body = [unshared(shortcuts.visit(statement)) for statement in twin.body]
             open_windows(twin)
+            shortcuts = Shortcuts(use_registers(twin))
+            twin.body = [unshared(shortcuts.visit(statement)) for statement in twin.body]
         twin.body = [SafeLiterals(viper).visit(statement) for statement in twin.body]
         return twin
 

@@ -37,7 +37,7 @@ def open_target(rig: RigFile, target: str, seed: int, image: Path | None, bare_b
         # A simulated board stays what it is, whichever way it gets its inputs.
         wire = Bench(rig, chip, seed, target if target in SIMULATED_TARGETS else "bare-board")
     if isinstance(wire, Bench) and rig.sync.role == "follower":
-        _add_master(wire)
+        add_master(wire)
     return wire
 
 
@@ -49,7 +49,7 @@ def _simulated_chip(rig: RigFile, target: str, image: Path | None) -> Chip:
     return EmulatedChip(rig, image)
 
 
-def _add_master(bench: Bench) -> None:
+def add_master(bench: Bench) -> None:
     """Give a follower that is simulated alone a master row, which obeys the same commands."""
     rig = bench.rig.model_copy(update={"sync": Sync(role="master")})
     table = shipped_table()

@@ -35,12 +35,14 @@ def read_uf2(path: Path) -> bytes:
         raise InputError(f"{path} is not a UF2 image for a Pico. {_GET_IMAGE}")
     flash = bytearray(b"\xff" * FLASH_BYTES)
     blocks = list(_UF2_BLOCK.iter_unpack(data[: len(data) - len(data) % _UF2_BLOCK.size]))
-    for *_, address, size, _, total, family, payload, _ in blocks:
+    total = 1
+    for block in blocks:
+        address, size, _, total, family, payload = block[3:9]
         offset = address - _FLASH_ADDRESS
         if family != _UF2_RP2040 or size > len(payload) or not 0 <= offset <= FLASH_BYTES - size:
             raise InputError(f"{path} is for another chip or board than the Pico. {_GET_IMAGE}")
         flash[offset : offset + size] = payload[:size]
-    if not blocks or len(blocks) < total:
+    if len(blocks) < total:
         raise InputError(f"{path} is cut short. Download it again")
     if _drive(flash) is None:
         raise InputError(f"{path} holds no MicroPython for a Pico. {_GET_IMAGE}")

@@ -26,7 +26,7 @@ _PROGRAMS = {
 _LIBRARIES = {"libc.a": "libnewlib-arm-none-eabi", "libstdc++.a": "libstdc++-arm-none-eabi-newlib"}
 _OWN_IMAGE = (
     "download the .uf2 file from https://micropython.org/download/RPI_PICO/ "
-    "and give it with --image or SHARERIG_UF2"
+    "and give it with --uf2 or SHARERIG_UF2"
 )
 
 
@@ -42,7 +42,7 @@ def micropython_image(given: Path | None = None) -> Path:
 def _check_tools(folder: Path) -> None:
     if not shutil.which("apt-get") or not _KEYRING.is_file():
         raise SetupError(
-            f"the emulator needs a MicroPython image, and can build one on Debian only: {_OWN_IMAGE}"
+            f"the emulator needs MicroPython, and can build it on Debian only. So {_OWN_IMAGE}"
         )
     missing = [package for program, package in _PROGRAMS.items() if not shutil.which(program)]
     for library, package in _LIBRARIES.items():

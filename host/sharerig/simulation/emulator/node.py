@@ -1,4 +1,4 @@
-"""Node.js with rp2040js, the boot ROM and the emulator's scripts, and the process that runs them."""
+"""Node.js with rp2040js, the boot ROM and the emulator's scripts, and their process."""
 
 import hashlib
 import json

@@ -100,7 +100,7 @@ class Pico:
         self.node.close()
 
     def run(self, time_us: int, send: bytes = b"", signals: Message | None = None) -> bytes:
-        """Send, let time pass, and return what came. With signals, the time is one of their ticks."""
+        """Send, let time pass, and return what came. With signals, one of their ticks passes."""
         request: Message = {"do": "run", "us": time_us, "signals": signals}
         if send:
             request["send"] = b64encode(send).decode()
@@ -135,6 +135,11 @@ class Pico:
         """Leave the `count`-th erasure or programming from now half done."""
         self.node.ask({"do": "set", "fatal_write": count, "revives": comes_back})
 
+    def peek(self, *fields: str) -> list[int]:
+        """Words of the firmware's state, by names such as `clock.tick`."""
+        offsets = [words_from_landmark(field) for field in fields]
+        return list(self.node.ask({"do": "peek", "offsets": offsets})["words"])
+
     def poke(self, field: str, value: int) -> None:
         """Set a word of the firmware's state."""
         self.node.ask({"do": "poke", "offset": words_from_landmark(field), "value": value})
@@ -147,7 +152,7 @@ class Pico:
         return b64decode(self.node.ask({"do": "read_flash"})["flash"])
 
     def start_meter(self, functions: bool = False) -> None:
-        """Count cycles until the next reset. `functions` adds each Python function defined by now."""
+        """Count cycles until the next reset. `functions` adds the Python functions now defined."""
         self.node.ask({"do": "start_meter", "functions": functions})
 
     def read_meter(self) -> Metering:

@@ -56,16 +56,15 @@ export class Commands {
       open: pico.portOpen,
       unsent: pico.cable.toDevice.length,
       outputs,
-      words: this.peek(),
+      words: this.observe(),
     };
   }
 
-  peek() {
+  observe() {
     const { probes, peeked } = this;
     if (!peeked || !this.pico.powered) return undefined;
-    // The state is made after the port opens, or soon before; searching earlier is time lost.
     if (!probes.landmark && this.pico.portOpen) probes.landmark = probes.memory.find(Buffer.from(peeked.landmark, 'base64'));
-    return probes.landmark ? peeked.offsets.map((offset) => probes.memory.word(probes.landmark + 4 * offset)) : undefined;
+    return probes.landmark ? this.peek(peeked).words : undefined;
   }
 
   /** @param {{reading?: boolean, plugged?: boolean, powered?: boolean, fatal_write?: number, revives?: boolean}} request */
@@ -82,12 +81,11 @@ export class Commands {
     return {};
   }
 
-  /** @param {{clock_hz?: number, damaged_frames?: number}} request */
-  set_adc({ clock_hz, damaged_frames }) {
+  /** @param {{count: number}} request */
+  damage_adc_frames({ count }) {
     const adc = this.rig?.ads131m04;
     if (!adc) throw new Error('the rig has no ADS131M04');
-    adc.clockHz = clock_hz ?? adc.clockHz;
-    adc.damagedFrames = damaged_frames ?? adc.damagedFrames;
+    adc.damagedFrames = count;
     return {};
   }
 
@@ -116,10 +114,20 @@ export class Commands {
     return this.probes.meter.read();
   }
 
+  /** @param {number} offset */
+  address(offset) {
+    if (!this.probes.landmark) throw new Error("the firmware's state was not found");
+    return this.probes.landmark + 4 * offset;
+  }
+
+  /** @param {{offsets: number[]}} request */
+  peek({ offsets }) {
+    return { words: offsets.map((offset) => this.probes.memory.word(this.address(offset))) };
+  }
+
   /** @param {{offset: number, value: number}} request */
   poke({ offset, value }) {
-    if (!this.probes.landmark) throw new Error("the firmware's state was not found");
-    this.pico.chip.mcu.writeUint32(this.probes.landmark + 4 * offset, value);
+    this.pico.chip.mcu.writeUint32(this.address(offset), value);
     return {};
   }
 

@@ -15,6 +15,7 @@ import { Usb } from './usb.mjs';
 // Keys of rp2040js's table of peripherals.
 const IO_BANK = 0x40014, PADS = 0x4001c, PWM = 0x40050, WATCHDOG = 0x40058;
 const USB = 0x50110, PIO0 = 0x50200, PIO1 = 0x50300;
+const WATCHDOG_CTRL = 0;
 const GPIO_OUT = 0x10, GPIO_OE_XOR = 0x2c;
 const MAX_COMPLAINTS = 20;
 
@@ -75,7 +76,11 @@ class Chip {
 
     const watchdog = Object.assign(mcu.peripherals[WATCHDOG], {
       reason: resetReason,
-      onWatchdogTrigger: () => this.end(watchdog.reason),
+      onWatchdogTrigger: () => {
+        this.end(watchdog.reason);
+        // Left enabled, rp2040js's watchdog would fire for ever within this instant.
+        watchdog.writeUint32(WATCHDOG_CTRL, 0);
+      },
     });
     this.resetReason = 0;
   }
