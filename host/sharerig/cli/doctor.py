@@ -49,7 +49,10 @@ def doctor(
         seed=seed,
         image=image,
     )
-    print(json.dumps(found.as_dict(), indent=2) if as_json else found)
+    text = json.dumps(found.as_dict(), indent=2) if as_json else str(found)
+    # Names are the user's, and a Windows pipe has a code page.
+    encoding = sys.stdout.encoding or "utf-8"
+    print(text.encode(encoding, "replace").decode(encoding))
     if not found.passed:
         raise typer.Exit(1)
 

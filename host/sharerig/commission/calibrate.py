@@ -1,5 +1,6 @@
 """What `sharerig calibrate` does, in its order: import, forget, measure, save, export, show."""
 
+import json
 import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -41,7 +42,8 @@ def carry_out(request: Request, rig: RigFile, target: str, seed: int, image: Pat
     _check_early(request)
     with Calibrator(rig, target, seed=seed, image=image) as calibrator:
         saving = bool(changes or guided or request.name is not None)
-        if calibrator.problem and not (changes or guided):
+        only_looking = not (saving or request.export or request.as_json)
+        if calibrator.problem and not (changes or guided or only_looking):
             raise InputError(f"{calibrator.problem}. Calibrate again, or use --import")
         if calibrator.problem:
             print(f"Warning: {calibrator.problem}. That is left out", file=sys.stderr)
@@ -113,7 +115,7 @@ def _show(
 ) -> None:
     calibration, rig = calibrator.calibration, calibrator.rig
     if as_json:
-        print(calibration.model_dump_json(indent=2))
+        print(json.dumps(calibration.model_dump(), indent=2))
         return
     closing = []
     if saved and rig.bench is None:

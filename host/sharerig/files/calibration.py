@@ -4,6 +4,7 @@ import hashlib
 import json
 import math
 from os import PathLike
+from pathlib import Path
 from typing import Literal
 
 import tomli_w
@@ -13,6 +14,7 @@ from sharerig.errors import InputError
 from sharerig.files.document import Document, Section, load_document, validate
 from sharerig.files.output import replacing
 from sharerig.files.rig import RigFile
+from sharerig.files.text import read_text
 
 __all__ = ["Calibration", "load_calibration", "save_calibration"]
 
@@ -21,6 +23,7 @@ MAX_POINTS = 20
 # A rig file that was brought this close to the calibration still describes the same part.
 _SAME_SLOPE = 0.01
 _SAME_ANGLE_DEG = 1.0
+_MAX_JSON_BYTES = 2**20
 _HEADER = """\
 # A Sharerig calibration. A sensor's value is (volts - zero_v) * per_v, in N or mm.
 # The other keys tell how it was found.
@@ -157,19 +160,28 @@ def nominal_scales(rig: RigFile) -> dict[str, Scale]:
 
 
 def load_calibration(path: str | PathLike[str]) -> Calibration:
-    """Read a TOML file as `save_calibration` writes it."""
-    calibration = load_document(path, Calibration)
+    """Read TOML as `save_calibration` writes it, or a .json file as a board stores it."""
+    if Path(path).suffix.lower() == ".json":
+        try:
+            data = json.loads(read_text(path, max_bytes=_MAX_JSON_BYTES))
+        except (json.JSONDecodeError, RecursionError) as error:
+            raise InputError(f"{path}: this is not valid JSON ({error}). Is it whole?") from None
+        calibration = validate(Calibration, data, str(path))
+    else:
+        calibration = load_document(path, Calibration)
     if not calibration.scales and calibration.index_angle_deg is None:
         raise InputError(f"{path}: it has no cell, stroke sensor or index angle. Is it whole?")
-    if "name" in calibration.model_fields_set:
+    if "name" in calibration.model_fields_set and calibration.name.strip():
         return calibration
     # Recordings must not call it nominal.
     return calibration.model_copy(update={"name": calibration.fingerprint})
 
 
 def save_calibration(calibration: Calibration, path: str | PathLike[str]) -> None:
-    """Write it as TOML, whole or not at all."""
+    """Write it whole or not at all: as TOML, unless the name ends in .json."""
     data = {"format": calibration.format, "name": calibration.name}
     data |= calibration.model_dump(exclude_defaults=True)
+    as_json = Path(path).suffix.lower() == ".json"
+    text = json.dumps(data, indent=2) if as_json else _HEADER + tomli_w.dumps(data)
     with replacing(path) as draft:
-        draft.write_text(_HEADER + tomli_w.dumps(data), encoding="utf-8")
+        draft.write_text(text, encoding="utf-8")

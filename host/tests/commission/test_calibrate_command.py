@@ -33,8 +33,9 @@ def test_import_show_forget_and_export_on_a_real_board(cli, write_rig, make_port
     assert "no calibration to export" in cli(*command, "--export", "c.toml").err
     assert "Saved on the board" in cli(*command, "--import", SAMPLE).out
     assert cli(*command, "--show", "--json").json()["name"] == "Soil bin, March"
-    assert cli(*command, "--export", "c.toml").code == 0
-    assert load_calibration("c.toml") == load_calibration(SAMPLE)
+    for name in ("c.toml", "c.json"):
+        assert cli(*command, "--export", name).code == 0
+        assert load_calibration(name) == load_calibration(SAMPLE)
     assert cli(*command, "--forget", "index").code == 0
     stored = Calibration.from_bytes(board.store)
     assert (stored.index_angle_deg, stored.cells) == (None, load_calibration(SAMPLE).cells)
@@ -96,6 +97,8 @@ def test_a_file_that_cannot_be_right_is_not_imported(cli, write_rig, text, words
 def test_finished_parts_stay_when_the_input_ends(cli, write_rig, make_port, monkeypatch):
     board = make_port().chip.board
     board.store = b"damaged"
+    shown = cli("calibrate", "--show", "--rig", write_rig(), "--target", "port")
+    assert (shown.code, "damaged" in shown.err, board.store) == (0, True, b"damaged")
     monkeypatch.setattr(sys, "stdin", io.StringIO("\n"))
     done = cli("calibrate", "tare", "index", "--rig", write_rig(), "--target", "port")
     assert (done.code, "finished parts are saved" in done.err) == (2, True)

@@ -1,4 +1,4 @@
-"""With --turn: the plant differs from the rig file, and the findings must give the plant's truth."""
+"""With --turn: the plant differs from the rig file, and the findings must give its truth."""
 
 import math
 from itertools import pairwise

@@ -67,11 +67,19 @@ def test_an_hx711_gives_the_mean_and_nothing_faster(cli, write_rig, cell):
         assert means_n.mean() == pytest.approx(weight_n, rel=0.02)
 
 
-def test_the_report_of_an_hx711_rig_has_no_number_for_what_is_too_fast(cli, write_rig):
-    run_and_verify(cli, write_rig(**hx711("rod")))
+def test_the_report_of_an_hx711_rig_has_its_mean_and_no_faster_figure(cli, write_rig):
+    turns, _ = run_and_verify(cli, write_rig(**hx711("rod"), soil={"draft_scatter": 0}), seconds=4)
     assert cli("report", "r.mcap", "--out", "r.html").code == 0
     page = Path("r.html").read_text(encoding="utf-8")
-    assert not re.search(r">\s*-?nan\b", page, re.IGNORECASE)
+    table = page.partition("Figures by step")[2].partition("</table>")[0]
+    heads, cells = (
+        re.findall(rf"<{tag}\b[^>]*>\s*(.*?)\s*</{tag}>", table) for tag in ("th", "td")
+    )
+    row = dict(zip(heads, cells, strict=True))
+    assert [row[name] for name in ("Release, °", "Power, W", "Mass, kg")] == ["–"] * 3
+    mean_n = np.array(turns[MEANS["rod"]][-8:], float).mean()
+    assert float(row["Rod, N"]) == pytest.approx(mean_n, rel=0.03)
+    assert "Dynamic factor" not in page
 
 
 @pytest.mark.emulator

@@ -21,6 +21,7 @@ def test_calibration_format_1():
         [p.known + p.residual for p in rod.points]
     )
     assert Calibration.from_bytes((HERE / "calibration-1.json").read_bytes()) == found
+    assert load_calibration(HERE / "calibration-1.json") == found
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
