@@ -20,6 +20,7 @@ from sharerig.files.output import replacing
 from sharerig.link.framing import Frame
 from sharerig.recording import layout
 from sharerig.recording.info import RunInfo, to_attachments
+from sharerig.recording.packed_index import pack_index
 from sharerig.recording.parts import stored_chunks
 from sharerig.recording.reader import Recording, open_recording
 from sharerig.recording.sample_clock import SampleClock
@@ -174,6 +175,7 @@ class Recorder:
 
     def _begin(self, attachments: dict[str, bytes], started: str) -> None:
         self._writer: Any = Writer(cast(IO[bytes], self._sink))
+        pack_index(self._writer)
         writer, info = self._writer, self._info
         writer.start(library=f"sharerig {__version__}")
         versions = {

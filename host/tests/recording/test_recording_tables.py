@@ -25,7 +25,8 @@ def test_the_file_is_plain_mcap_with_the_frames_as_they_came(record, device, inf
         stored = b"".join(message.data for _, _, message in reader.iter_messages(["frames"]))
         attachments = {attachment.name: attachment.data for attachment in reader.iter_attachments()}
         (versions,) = reader.iter_metadata()
-        assert reader.get_summary().statistics.chunk_count >= 4
+        summary = reader.get_summary()
+        assert len(summary.chunk_indexes) == summary.statistics.chunk_count >= 4
     assert stored == b"".join(frame.raw for frame in frames)
     assert attachments["messages.json"] == info.table.raw
     assert versions.metadata["firmware"] == info.table.firmware
