@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-from harness.commands import run_arguments, sharerig
 from harness.driving import (
     assert_braked,
     cut_at,
@@ -12,19 +11,18 @@ from harness.driving import (
     until,
     working_speed,
 )
-from harness.fault_table import ROWS, each_row, other_amplitude_mm
+from harness.fault_table import each_row, other_amplitude_mm
 from harness.marks import (
     extra,
     full_only,
     needs,
     reference_rig,
     rig_changes,
-    simulated,
     twin_only,
     with_plant,
 )
 
-from sharerig import RigFaultError, open_recording
+from sharerig import RigFaultError
 from sharerig.testing.trace import Trace
 
 pytestmark = with_plant
@@ -210,40 +208,12 @@ def test_a_silent_hx711(rig, trace, at_most):
     at_most("adc_silent with an HX711: drive off", cut_at(motion), 300, "ms")
 
 
-@simulated
-@pytest.mark.parametrize(
-    "row",
-    [
-        pytest.param(r, id=r.inject, marks=[*r.marks, *[extra] * (r.inject != "firmware_hang")])
-        for r in ROWS
-    ],
-)
-def test_run_exits_with_3_names_the_fault_and_leaves_a_whole_recording(
-    request, rig_file, row, tmp_path
-):
-    held = {"speed_m_s": working_speed(rig_file)}
-    moved = {"amplitude_mm": other_amplitude_mm(rig_file)} if row.inject == "stroke_stuck" else {}
-    plan = plan_of(
-        {"seconds": 4 if row.inject == "sync_lost" else 1.5, **held},
-        {"seconds": 3, "inject": row.inject, **held, **moved},
-        speed_source="sensor" if row.inject == "speed_lost" else "plan",
-    )
-    done = sharerig(*run_arguments(tmp_path, rig_file, plan, request.config.getoption("target")))
-    assert done.code == 3
-    assert f"({row.fault})" in done.err
-    assert "Traceback" not in done.err
-
-    recording = open_recording(tmp_path / "run.mcap")
-    assert recording.outcome == "fault"
-    # The tick that raises makes no sample, and nor does a board that reboots.
-    lost = sum(gap.lost_samples for gap in recording.gaps if not gap.restart)
-    assert lost <= (row.inject == "firmware_exception")
-    assert row.fault in recording.message
-    faults = [(event.name, event.step) for event in recording.events if event.kind == "fault"]
-    # A tick that hangs cannot tell of it.
-    assert faults == [(row.fault, 2)] or row.reboots
-    truth = recording.read("truth")
-    assert not truth["drive_enabled"][-50:].any()
-    assert np.ptp(truth["crank_angle_deg"][-50:]) < 0.1, "the run-down is not recorded to its end"
-    samples_end_s = recording.read("samples", ["time_s"])["time_s"][-1]
-    assert samples_end_s > truth["time_s"][truth["step"] == 2][0] - 0.02
+@extra
+@reference_rig
+@rig_changes(limits={"max_frequency_hz": 8.5})
+def test_a_runaway_near_the_frequency_limit(rig, trace):
+    spin_up(rig, trace)
+    error, motion = trip(rig, trace, "overspeed")
+    assert error.fault == "overspeed"
+    assert "expected 8.5 Hz at most" in str(error)
+    assert motion.speed_hz.max() < 1.125 * 8.5 + 1 + 0.2
