@@ -50,7 +50,7 @@ def _single(run: Run) -> Page:
     )
     info = run.recording.info
     started = run.recording.versions.get("started", "").replace("T", " ").replace("+00:00", " UTC")
-    target = f"simulated ({info.target})" if run.simulated else "on a real board"
+    target = f"simulated ({info.target})" if run.simulated else "from a board on a serial link"
     title = f"{'Sweep' if run.sweep else 'Run'} report: {info.rig.name}"
     return Page(title, f"{run.name}, recorded {started}, {target}", blocks)
 

@@ -19,6 +19,8 @@ from sharerig.sweep.visits import Visit, finished_visits, limits_within, turns_w
 from sharerig.verify import Verdict
 
 _MIN_STEADY_TURNS = 3
+# A new setpoint by hand shows in the status this much later, at most.
+_STATUS_PERIOD_S = 0.1
 
 
 class Stretch(NamedTuple):
@@ -57,7 +59,9 @@ class Run:
 
     @property
     def simulated(self) -> bool:
-        return self.recording.info.target != "serial"
+        """A twin can be served on a port too."""
+        info = self.recording.info
+        return info.target != "serial" or info.identity.get("board") == "twin"
 
     def titled(self, title: str) -> str:
         return f"{self.letter}: {title}" if self.letter else title
@@ -90,13 +94,15 @@ def _stretches(recording: Recording, digest: Digest) -> list[Stretch]:
     unsettled = {BY_HAND, *digest.unsettled_steps}
     stretches = []
     for visit in digest.visits:
+        if visit.step == BY_HAND:
+            visit = visit._replace(end_s=max(visit.end_s - _STATUS_PERIOD_S, visit.start_s))
         rows, remarks = turns_within(turns, visit, info.rate_hz), []
         steady = rows[turns["steady"][rows]]
         if visit.step not in unsettled and len(steady) >= _MIN_STEADY_TURNS:
             rows = steady
         elif visit.step not in unsettled and len(rows):
             remarks.append("not steady")
-        if visit not in finished:
+        if visit.step != BY_HAND and visit not in finished:
             remarks.append("cut short")
         if len(rows):
             counted = visit._replace(start_s=float(turns["time_s"][rows[0]]))

@@ -71,7 +71,9 @@ def _draw(series: Series, figure: Figure) -> None:
     for axes in panels[-1]:
         axes.set_xlabel(", ".join(PARAMETERS[series[0][0].sweep.parameter]))
     if handles:
-        figure.legend(handles.values(), list(handles), loc="outside upper center", ncols=5)
+        # The runs' letters come first.
+        names = sorted(handles, key=lambda name: len(name) > 1)
+        figure.legend([handles[name] for name in names], names, loc="outside upper center", ncols=5)
     figure.align_ylabels()
 
 

@@ -25,7 +25,7 @@ def verdict_blocks(run: Run) -> list[Block]:
 
 def compared_verdict_blocks(runs: Sequence[Run]) -> list[Block]:
     passed = sum(run.verdict.passed for run in runs)
-    headline = f"{'All' if passed == len(runs) else f'{passed} of'} {len(runs)} runs passed"
+    headline = f"{passed} of {len(runs)} runs passed"
     detail = "\n".join(run.titled(run.verdict.summary) for run in runs if not run.verdict.passed)
     rows: list[list[Cell]] = [
         [
@@ -105,13 +105,17 @@ def _cautions(runs: Sequence[Run]) -> list[Block]:
             f"Fault {event.name} at {event.time_s:.1f} s: {event.message}"
             for event in faults[: -1 if run.recording.outcome == "fault" else None][:10]
         ]
+        resumed_s = [event.time_s for event in run.recording.events if event.kind == "start"]
+        if resumed_s:
+            times = ", ".join(f"{time_s:.0f}" for time_s in resumed_s)
+            told.append(f"The run broke off, and was resumed at {times} s of the recording")
         warnings += map(run.titled, told)
     targets = dict.fromkeys(run.recording.info.target for run in runs if run.simulated)
     blocks: list[Block] = [Notes(warnings, "Warnings", "warn")]
     if targets:
         letters = ", ".join(run.letter for run in runs if run.simulated)
         title = f"Simulated: {letters}" if letters else "This run is simulated"
-        kinds = [_TARGETS.get(target, target) for target in targets]
+        kinds = dict.fromkeys(_TARGETS.get(target, _TARGETS["twin"]) for target in targets)
         blocks.append(Notes([*kinds, _SOIL], title))
     return blocks
 

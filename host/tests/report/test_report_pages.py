@@ -168,6 +168,7 @@ def test_what_a_rig_cannot_measure_is_no_number(run_of):
 def test_a_rig_driven_by_hand_has_a_row_for_each_setting(run_of):
     rows = table([run_of("by-hand")], "Figures by step")
     assert [float(row["Frequency, Hz"]) for row in rows] == pytest.approx([8, 9.41], abs=0.01)
+    assert [row["Speed, m/s"] for row in rows] == ["1.50", "1.90"]
 
 
 def test_a_sweep_is_marked_and_its_held_value_is_left_out(run_of):
