@@ -103,34 +103,21 @@ class LoadSource:
 
         # Opening is a pass of its own, which takes about as long as reading.
         recording = open_recording(self._path, lambda share: progress(share / 2))
-        self.warnings = tuple(_recording_warnings(recording, self._column))
+        if recording.info.rig.load_cells.adc == "hx711" and self._column.endswith("_n"):
+            raise InputError(
+                f"{self._path}: an HX711 is too slow to follow a stroke, so its cycles cannot be "
+                "counted. Record with an ADS131M04"
+            )
+        self.warnings = tuple(_recording_warnings(recording))
         columns = [self._column, "time_s", "step"]
         chunks = recording.chunks("samples", columns, progress=lambda s: progress((1 + s) / 2))
-        loads = ({**chunk, "load": chunk[self._column]} for chunk in chunks)
-        yield from _readings_only(loads) if _is_slow(recording, self._column) else loads
+        yield from ({**chunk, "load": chunk[self._column]} for chunk in chunks)
 
 
-def _is_slow(recording: "Recording", column: str) -> bool:
-    return recording.info.rig.load_cells.adc == "hx711" and column.endswith("_n")
-
-
-def _readings_only(chunks: Iterator[_Chunk]) -> Iterator[_Chunk]:
-    """An HX711 answers every few ticks. The empty ticks between its readings are no gaps."""
-    gaps_unmarked = 0
-    for chunk in chunks:
-        kept = ~np.isnan(chunk["load"])
-        gaps = gaps_unmarked + np.cumsum(chunk["after_gap"])
-        gaps_unmarked = gaps[-1] - gaps[kept].max(initial=0)
-        readings = {name: values[kept] for name, values in chunk.items()}
-        yield readings | {"after_gap": np.diff(gaps[kept], prepend=0) > 0}
-
-
-def _recording_warnings(recording: "Recording", column: str) -> Iterator[str]:
+def _recording_warnings(recording: "Recording") -> Iterator[str]:
     yield from (f"{warning.rstrip('.')}." for warning in recording.warnings)
     if recording.info.target != "serial":
         yield "These loads are simulated. The soil is a simple model and predicts no field result."
-    if _is_slow(recording, column):
-        yield "An HX711 is too slow to follow a stroke, so the count misses most of the damage."
 
 
 def _is_recording(path: Path) -> bool:

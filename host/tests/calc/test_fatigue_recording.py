@@ -65,17 +65,14 @@ def test_lost_frames_and_a_bad_end_are_stated(run, tmp_path):
     assert (shares, shares[-1]) == (sorted(shares), 1)
 
 
-def test_a_slow_adcs_readings_are_one_record_with_a_warning(run, tmp_path):
+def test_an_adc_too_slow_for_a_stroke_gives_no_numbers(cli, run, tmp_path):
     cells = {"adc": "hx711", "draft": {"capacity_n": 1e4, "sensitivity_mv_v": 2}}
     tables = {"load_cells": cells, "stroke": {"amplitude_mm": 40}}
     rig = RigFile.model_validate(open_recording(run).info.rig.model_dump() | tables)
     run_plan(Plan(step=STEPS[1:]), rig, tmp_path / "slow.mcap")
-    result = analyse_file(tmp_path / "slow.mcap", "draft_n")
-    loads = open_recording(tmp_path / "slow.mcap").read()["draft_n"]
-    readings = loads[~np.isnan(loads)]
-    assert result.data["gaps"] == 0
-    assert result.data["methods"]["astm"]["damage"] == pytest.approx(damage(readings))
-    assert "HX711 is too slow" in result.warnings[-1]
+    done = cli("fatigue", tmp_path / "slow.mcap", "--column", "draft_n")
+    assert (done.code, done.out) == (2, "")
+    assert "HX711 is too slow" in done.err
 
 
 def test_an_unknown_column_gets_a_suggestion(cli, run):
