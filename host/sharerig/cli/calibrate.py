@@ -20,7 +20,7 @@ def calibrate(
     parts: Annotated[
         list[str] | None,
         typer.Argument(
-            metavar="[PART]...",
+            metavar="PART",
             help="Be guided through these: rod, normal, draft, tare, stroke, index, or all.",
         ),
     ] = None,
