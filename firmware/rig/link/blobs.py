@@ -57,8 +57,11 @@ class Blobs:
             return Result.BAD_VALUE
         if not offset <= total <= MAX_STORE_BYTES:
             return Result.BAD_VALUE
+        # Added word by word, a long store would need more collections than the watchdog allows.
+        piece = bytearray()
         for index in range(_HEADER_WORDS, receiver.count):
-            self._incoming += struct.pack("<i", receiver.payload[index])
+            piece += struct.pack("<i", receiver.payload[index])
+        self._incoming += piece
         if len(self._incoming) >= total:
             data, self._incoming = self._incoming[:total], b""
             self._board.save(data)

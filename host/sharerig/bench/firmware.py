@@ -11,7 +11,7 @@ from sharerig.bench.closed_loop import WorstTick, is_lossless, measure_load, mea
 from sharerig.bench.solver import FLOAT_SPEEDS_M_S, SolverCycles, measure_solver
 from sharerig.simulation.emulator.pico import CPU_HZ, Metering
 
-# A line of the cache takes 28 clocks of the flash, at half the processor's clock, and some overhead.
+# A cache line takes 28 clocks of the flash, at half the processor's rate, and a few more.
 MISS_CYCLES = 60
 LOSSLESS_S = 10.0
 _RATES_HZ = (4000, 2000, 1000, 500)

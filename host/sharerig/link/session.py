@@ -66,7 +66,9 @@ class Session:
 
     def __init__(self, wire: Wire) -> None:
         self.listener: Callable[[list[Frame]], None] | None = None
-        self._id = 1 + secrets.randbelow(0xFFFF)
+        # A chip's timing depends on the bytes it gets, and a simulated run must repeat exactly.
+        number = secrets.randbits(32) if wire.real_time else round(wire.time_s() * 4000)
+        self._id = 1 + number % 0xFFFF
         self._sequence = 0
         self._opened = False
         self._answer: tuple[int, int] | None = None

@@ -1,6 +1,7 @@
 """The emulated Pico as the controller on the simulated rig."""
 
 from pathlib import Path
+from typing import Literal
 
 from sharerig.files.rig import RigFile
 from sharerig.flashing.pin_map import SIGNALS, PinMap, load_pin_map
@@ -9,7 +10,7 @@ from sharerig.simulation.emulator.pico import Pico, make_flash
 from sharerig.simulation.sensors import Sensors
 
 # What is done to which function, for each injection.
-_SABOTAGE = {
+_SABOTAGE: dict[str, tuple[Literal["raise", "hang"], str]] = {
     "firmware_exception": ("raise", "rig.controller.tick"),
     "firmware_hang": ("hang", "rig.controller.tick"),
     "firmware_exception_background": ("raise", "rig.link.telemetry.send_samples"),
@@ -125,11 +126,10 @@ class EmulatedChip:
             self.pico.set_power(True)
             self.torque, self.enabled, self.stroke = 0.0, False, 0.0
         else:
-            harm, function = _SABOTAGE[name]
-            self.pico.node.ask({"do": "sabotage", "harm": harm, "name": function})
+            self.pico.sabotage(*_SABOTAGE[name])
 
     def repair(self) -> None:
-        self.pico.node.ask({"do": "repair"})
+        self.pico.repair()
 
     def close(self) -> None:
         self.pico.close()

@@ -21,7 +21,10 @@ _MAX_UF2_BYTES = 2 * FLASH_BYTES
 _FACTS_MARK = struct.pack("<I", 0x7188EBF2)
 _DRIVE_FACT = struct.pack("<H2s", 7, b"MP")
 _BLOCK_BYTES = 4096
-_PAGE_BYTES = 256
+# MicroPython's. It must be no less to read the small files that it keeps in a folder's own block.
+_READING_CACHE_BYTES = 1024
+# This keeps files and padding out of the folders' blocks, which every import reads through.
+_WRITING_CACHE_BYTES = 16
 
 
 def read_uf2(path: Path) -> bytes:
@@ -63,7 +66,7 @@ def _drive(flash: bytes | bytearray) -> slice | None:
     return None
 
 
-def _littlefs(flash: bytes) -> tuple[LittleFS, UserContext, slice]:
+def _littlefs(flash: bytes, cache_bytes: int) -> tuple[LittleFS, UserContext, slice]:
     drive = _drive(flash)
     if drive is None:
         raise InputError(f"this flash holds no MicroPython. {_GET_IMAGE}")
@@ -73,16 +76,16 @@ def _littlefs(flash: bytes) -> tuple[LittleFS, UserContext, slice]:
         memory,
         block_size=_BLOCK_BYTES,
         block_count=len(memory.buffer) // _BLOCK_BYTES,
-        read_size=_PAGE_BYTES,
-        prog_size=_PAGE_BYTES,
-        cache_size=4 * _PAGE_BYTES,
+        read_size=_WRITING_CACHE_BYTES,
+        prog_size=_WRITING_CACHE_BYTES,
+        cache_size=cache_bytes,
     )
     return files, memory, drive
 
 
 def with_files(flash: bytes, files: Mapping[str, bytes]) -> bytes:
     """The same flash with these files written, by their paths."""
-    drive, memory, place = _littlefs(flash)
+    drive, memory, place = _littlefs(flash, _WRITING_CACHE_BYTES)
     for path, content in files.items():
         if (parent := PurePosixPath(path).parent).name:
             drive.makedirs(str(parent), exist_ok=True)
@@ -92,7 +95,7 @@ def with_files(flash: bytes, files: Mapping[str, bytes]) -> bytes:
 
 
 def files_in(flash: bytes) -> dict[str, bytes]:
-    drive = _littlefs(flash)[0]
+    drive = _littlefs(flash, _READING_CACHE_BYTES)[0]
     files = {}
     for folder, _, names in drive.walk("/"):
         for name in names:

@@ -7,6 +7,8 @@ import struct
 import subprocess
 import tempfile
 import weakref
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, Any
 
@@ -63,10 +65,7 @@ def _end(process: subprocess.Popen[bytes], log: IO[bytes]) -> None:
 
 
 class NodeProcess:
-    """Answers each request with one reply. js/commands.mjs has them all."""
-
-    def __init__(self, setup: Message) -> None:
-        scripts = installed_scripts()
+    def __init__(self, scripts: Path) -> None:
         self._log = tempfile.TemporaryFile()  # noqa: SIM115
         self._process = subprocess.Popen(
             [_program("node"), scripts / "main.mjs"],
@@ -77,14 +76,17 @@ class NodeProcess:
             start_new_session=True,
         )
         self.pid = self._process.pid
-        self.close = weakref.finalize(self, _end, self._process, self._log)
+        self.end = weakref.finalize(self, _end, self._process, self._log)
         self._asked = 0
-        self.ask({**setup, "rom": str(scripts.parent / "bootrom.bin")})
+
+    @property
+    def alive(self) -> bool:
+        return self._process.poll() is None
 
     def ask(self, request: Message) -> Message:
         requests, replies = self._process.stdin, self._process.stdout
-        if requests is None or replies is None or requests.closed:
-            raise LinkError("the emulator has been closed")
+        assert requests is not None
+        assert replies is not None
         self._asked = request["number"] = self._asked + 1
         try:
             requests.write(json.dumps(request).encode() + b"\n")
@@ -99,3 +101,41 @@ class NodeProcess:
         if "error" in reply:
             raise LinkError(f"the emulator failed: {reply['error']}")
         return dict(reply)
+
+
+# One list of idle processes for each `reusing_processes` that is open.
+_spares: list[list[NodeProcess]] = []
+
+
+@contextmanager
+def reusing_processes() -> Iterator[None]:
+    """For test suites: a closed emulator leaves its process to the next, which starts warm."""
+    _spares.append([])
+    try:
+        yield
+    finally:
+        for process in _spares.pop():
+            process.end()
+
+
+class Emulator:
+    """One board in a process. It answers each request with a reply: js/commands.mjs has them."""
+
+    def __init__(self, setup: Message) -> None:
+        scripts = installed_scripts()
+        process = _spares[-1].pop() if _spares and _spares[-1] else NodeProcess(scripts)
+        self._process: NodeProcess | None = process
+        self.pid = process.pid
+        self.ask({**setup, "do": "begin", "rom": str(scripts.parent / "bootrom.bin")})
+
+    def ask(self, request: Message) -> Message:
+        if self._process is None:
+            raise LinkError("the emulator has been closed")
+        return self._process.ask(request)
+
+    def close(self) -> None:
+        process, self._process = self._process, None
+        if process and process.alive and _spares:
+            _spares[-1].append(process)
+        elif process:
+            process.end()

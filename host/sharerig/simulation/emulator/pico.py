@@ -4,6 +4,7 @@ from base64 import b64decode, b64encode
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
+from typing import Literal
 
 from sharerig.errors import LinkError
 from sharerig.flashing.pin_map import PinMap
@@ -14,7 +15,7 @@ from sharerig.simulation.emulator.firmware import (
 )
 from sharerig.simulation.emulator.flash_image import read_uf2, with_files
 from sharerig.simulation.emulator.micropython_image import micropython_image
-from sharerig.simulation.emulator.node import Message, NodeProcess
+from sharerig.simulation.emulator.node import Message, Emulator
 
 CPU_HZ = 125_000_000
 _BOOT_STEP_US = 10_000
@@ -90,7 +91,7 @@ class Pico:
             "miss_cycles": miss_cycles,
             "timer_start_us": timer_start_us,
         }
-        self.node = NodeProcess(setup)
+        self.node = Emulator(setup)
         self.port_open = False
         self.unsent_bytes = 0  # that the board has not taken yet
         self.words: list[int] | None = None
@@ -134,6 +135,13 @@ class Pico:
     def cut_power_at_flash_write(self, count: int, comes_back: bool = True) -> None:
         """Leave the `count`-th erasure or programming from now half done."""
         self.node.ask({"do": "set", "fatal_write": count, "revives": comes_back})
+
+    def sabotage(self, harm: Literal["raise", "hang"], function: str) -> None:
+        """At the next call of this viper function, given as `module.name`."""
+        self.node.ask({"do": "sabotage", "harm": harm, "name": function})
+
+    def repair(self) -> None:
+        self.node.ask({"do": "repair"})
 
     def peek(self, *fields: str) -> list[int]:
         """Words of the firmware's state, by names such as `clock.tick`."""

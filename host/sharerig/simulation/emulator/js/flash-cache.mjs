@@ -2,12 +2,13 @@
 
 const SETS = 1024;
 // Of each set, the line used last and then the other one.
-const lines = new Int32Array(2 * SETS).fill(-1);
+const lines = new Int32Array(2 * SETS);
 
 export class FlashCache {
   constructor() {
     this.misses = 0;
     this.missCycles = 0;
+    this.flush();
   }
 
   /**

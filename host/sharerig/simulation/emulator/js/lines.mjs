@@ -5,6 +5,8 @@ import { Alarm, CYCLES_PER_US } from './clock.mjs';
 
 // An edge that lands late keeps this far from the next, so that no pulse vanishes.
 const MIN_GAP_CYCLES = CYCLES_PER_US / 2;
+// The encoder is carried this far past the plant's last position, by when it has been read.
+const FORESIGHT_CYCLES = 70 * CYCLES_PER_US;
 // By count. A leads B when counting up.
 const A = [0, 1, 1, 0], B = [0, 0, 1, 1];
 
@@ -62,7 +64,7 @@ export class Encoder {
   }
 
   /**
-   * Carry on at the speed of the tick that has just ended, until the next one is known.
+   * Move at the speed of the tick that has just ended.
    * @param {number} position
    * @param {number} at
    * @param {number} tickCycles
@@ -71,14 +73,14 @@ export class Encoder {
     this.speed = (position - this.position) / tickCycles;
     this.position = position;
     this.at = at;
-    this.plan(this.pins.clock.now);
+    this.plan(Math.max(this.pins.readUntil(this.pinA), this.pins.readUntil(this.pinB)));
   }
 
   /** @param {number} after */
   plan(after) {
     const boundary = this.speed > 0 ? this.count + 1 : this.count;
     const at = this.speed ? this.at + (boundary - this.position) / this.speed : Infinity;
-    this.alarm.set(Math.max(at, after + MIN_GAP_CYCLES));
+    this.alarm.set(at > this.at + FORESIGHT_CYCLES ? Infinity : Math.max(at, after + MIN_GAP_CYCLES));
   }
 
   /** @param {number} at */

@@ -1,4 +1,4 @@
-// Serves the host: a line of JSON in, a line out. The first line sets the board up.
+// Serves the host: a line of JSON in, a line out. `begin` makes a new board.
 // It ends with its standard input, so it cannot outlive the host.
 
 import fs from 'node:fs';
@@ -30,8 +30,8 @@ for (const line of lines()) {
   const request = JSON.parse(line);
   let reply = {};
   try {
-    if (commands) reply = Reflect.get(commands, request.do).call(commands, request);
-    else commands = new Commands(request);
+    if (request.do === 'begin') commands = new Commands(request);
+    else if (commands) reply = Reflect.get(commands, request.do).call(commands, request);
   } catch (error) {
     reply = { error: error instanceof Error ? error.stack : String(error) };
   }

@@ -58,11 +58,9 @@ class Chip {
 
     this.usb = new Usb(mcu, this.uptime, pico.cable);
     this.pwm = new Pwm(mcu, pins);
+    this.pio = [0, 1].map((index) => new Pio(mcu, index, pins, this.uptime, (message) => pico.complain(message)));
     Object.assign(mcu, { usbCtrl: this.usb });
-    Object.assign(mcu.peripherals, { [USB]: this.usb, [PWM]: this.pwm });
-    [PIO0, PIO1].forEach((key, index) => {
-      mcu.peripherals[key] = new Pio(mcu, index, pins, this.uptime, (message) => pico.complain(message));
-    });
+    Object.assign(mcu.peripherals, { [USB]: this.usb, [PWM]: this.pwm, [PIO0]: this.pio[0], [PIO1]: this.pio[1] });
 
     Object.defineProperty(mcu, 'gpioValues', { get: () => pins.levels });
     afterWrite(mcu.peripherals[IO_BANK], () => pins.configure(mcu.gpio));

@@ -29,6 +29,7 @@ export class Pio extends BasePeripheral {
     this.program = new Uint16Array(32);
     this.flags = 0;
     this.enabledInterrupts = 0;
+    this.interruptedAt = 0;
     this.machines = [0, 1, 2, 3].map((number) => new StateMachine(this, number, uptime));
     pins.listeners.push(this);
   }
@@ -72,6 +73,7 @@ export class Pio extends BasePeripheral {
     for (const machine of this.machines) {
       if (machine !== setter && machine.stalled && !machine.watched) machine.disturb(at);
     }
+    if ((flags & ~this.flags) << 8 & this.enabledInterrupts) this.interruptedAt = at;
     this.flags = flags;
     this.signal();
   }

@@ -62,7 +62,9 @@ export class Rig {
   /** @param {Signals} signals */
   step(signals) {
     const { pico, map, period, ads131m04 } = this;
-    const at = (Math.floor(pico.clock.now / period) + 1) * period;
+    // The plant's ticks end with the firmware's, which without an ADS131M04 have their own phase.
+    const phase = ads131m04 ? 0 : pico.chip.pio[0].interruptedAt % period;
+    const at = (Math.floor((pico.clock.now - phase) / period) + 1) * period + phase;
     this.encoder.moveTo(signals.position, at, period);
     for (const name of /** @type {const} */ (['index', 'speed', 'sync'])) {
       for (const [ageS, level] of signals[name] ?? []) this[name].add(at - ageS * CYCLES_PER_S, level);

@@ -1,5 +1,5 @@
-// The chip's memories and registers. A process emulates one Pico, so they can be constants, which
-// V8 reaches much faster than the fields of an object.
+// The chip's memories and registers. A process emulates one Pico at a time, so they can be
+// constants, which V8 reaches much faster than the fields of an object.
 
 export const FLASH = 0x10000000, FLASH_BYTES = 0x200000;
 export const RAM = 0x20000000, RAM_BYTES = 264 * 1024;
