@@ -1,4 +1,4 @@
-"""The ADS131M04 driver against frames built here, and a chip that obeys the datasheet's commands."""
+"""The ADS131M04 driver against frames built here, and a chip that obeys its commands."""
 
 import binascii
 

@@ -15,7 +15,7 @@ from sharerig.simulation.emulator.firmware import (
 )
 from sharerig.simulation.emulator.flash_image import read_uf2, with_files
 from sharerig.simulation.emulator.micropython_image import micropython_image
-from sharerig.simulation.emulator.node import Message, Emulator
+from sharerig.simulation.emulator.node import Emulator, Message
 
 CPU_HZ = 125_000_000
 _BOOT_STEP_US = 10_000
