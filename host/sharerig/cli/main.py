@@ -1,7 +1,6 @@
 """The `sharerig` command: gathers the commands and turns errors into exit codes."""
 
 import importlib
-import importlib.util
 import sys
 from typing import Annotated
 
@@ -39,8 +38,6 @@ def _options(
 
 for _panel, _names in _COMMANDS.items():
     for _name in _names:
-        if importlib.util.find_spec(f"sharerig.cli.{_name}") is None:
-            continue
         _module = importlib.import_module(f"sharerig.cli.{_name}")
         app.command(_name, rich_help_panel=_panel)(getattr(_module, _name))
 
