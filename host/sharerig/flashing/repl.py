@@ -64,11 +64,23 @@ class Repl:
         with self._watching(), redirect_stdout(io.StringIO()):
             serial.timeout = _QUIET_S
             try:
+                if not self._falls_silent():
+                    return False
                 self._transport.enter_raw_repl(timeout_overall=_BREAK_IN_S)
             except TransportError:
                 return False
             finally:
                 serial.timeout = _READ_TIMEOUT_S
+        return True
+
+    def _falls_silent(self) -> bool:
+        """After Ctrl-C. mpremote's time limit does not hold while a board goes on sending."""
+        serial = self._transport.serial
+        serial.write(b"\r\x03")
+        deadline_s = time.monotonic() + _BREAK_IN_S
+        while serial.read(max(1, serial.in_waiting)):
+            if time.monotonic() > deadline_s:
+                return False
         return True
 
     def evaluate(self, setup: str, expression: str) -> Any:  # noqa: ANN401
