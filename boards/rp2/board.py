@@ -153,10 +153,10 @@ class Board:
         sleep = doze
         address = self._ticker_address
         if self._link.left_bytes >= _WORTH_WRITING_BYTES:
-            while sleep(address) > 0:
+            while sleep(address):
                 if can_write():
                     return True
-        while sleep(address) > 0:
+        while sleep(address):
             pass
         _end_wait(address)
         return False

@@ -34,3 +34,8 @@ def doze(r0: int) -> int:
     # Lets the interrupt in before the count is read.
     nop()
     ldr(r0, [r0, 0])
+    # Never below zero, which spares the caller a comparison in bytecode.
+    cmp(r0, 0)
+    bge(counted)
+    mov(r0, 0)
+    label(counted)

@@ -27,6 +27,20 @@ def _shifted(value: ast.expr, bits: int) -> ast.expr:
     return binary(value, ast.RShift(), ast.Constant(bits))
 
 
+def _cast(kind: str, value: ast.expr) -> ast.expr:
+    return ast.Call(ast.Name(kind, ast.Load()), [value], [])
+
+
+def _unsigned_shift(node: ast.BinOp) -> ast.expr | None:
+    """For a shift whose mask only takes off the copies of the sign: one instruction."""
+    match node:
+        case ast.BinOp(ast.BinOp(value, ast.RShift(), right), ast.BitAnd(), mask):
+            bits = integer_in(right)
+            if bits and integer_in(mask) == 0xFFFFFFFF >> bits:
+                return _cast("int", _shifted(_cast("uint", value), bits))
+    return None
+
+
 def _condition(test: ast.expr) -> ast.expr:
     """An expression that is true when this one is."""
     match test:
@@ -92,6 +106,8 @@ class Shortcuts(ast.NodeTransformer):
 
     def visit_BinOp(self, node: ast.BinOp) -> ast.expr:
         self.generic_visit(node)
+        if shift := _unsigned_shift(node):
+            return shift
         if isinstance(node.op, _COMMUTING) and self._better_swapped(node.left, node.right):
             return ast.BinOp(node.right, node.op, node.left)
         return node

@@ -44,6 +44,7 @@ BODIES = {
         "while a != 0 and c < 40:\n    a >>= 1\n    c += 8\nreturn c"
     ),
     "swapped operands": "return (a < wide.far[3] >> 1) + 2 * (b >= wide.far[4] - 1) + (a ^ b >> 3)",
+    "masked shifts": "return (a >> 8 & 0xFFFFFF) + (b >> 8 & 0x7FFFFF) + (a >> 31 & 1)",
     "many temporaries": "return mul(mul(a, b) + mul(b, b), clamp(mul(a, a), -9, magnitude(b)))",
     "a value carried round a loop": "return spread(wide) + mul(a, b)",
     "far words and a short copy": (
@@ -74,6 +75,7 @@ def test_same_results(tmp_path, body):
     original = firmware.load("case")
     words = [0] * size_words(original.Wide)
     lowered = {"__builtins__": firmware.builtins, "ptr32": pointer_into(words)}
+    lowered["uint"] = lambda value: value & 0xFFFFFFFF
     exec(lower_program(firmware, ["case"])["case.py"], lowered)
     chance = random.Random(0)
     for _ in range(400):
