@@ -13,7 +13,9 @@ from harness.driving import (
     until,
     working_speed,
 )
-from harness.marks import extra, needs, with_plant
+from harness.marks import extra, needs, reference_rig, rig_changes, with_plant
+
+from sharerig import RigFaultError
 
 
 def test_a_connected_rig_is_disarmed_and_streams(rig, trace):
@@ -66,6 +68,44 @@ def test_disarming_cuts_the_drive_and_a_coasting_crank_is_taken_up_again(rig, tr
     assert coasting.speed_hz[cut_at(coasting)] > 0.8 * coasting.speed_hz[0]
     spin_up(rig, trace, flying=False)
     assert trace.motion(began_s).speed_hz.min() > 0
+
+
+@extra
+@with_plant
+@reference_rig
+@rig_changes(stroke={"amplitude_mm": 48.0}, plant={"start_angle_deg": 280.0})
+def test_takes_a_run_at_more_spring_and_soil_than_the_drive_can_pass_from_rest(rig, trace):
+    """At 45 degrees past the forward mid-stroke they take 105 + 50 N m, and the drive has 120."""
+    rig.set(0.0, in_soil=False)
+    rig.arm()
+    trace.wait(3)
+    began_s = trace.now_s
+    rig.set(1.5)
+    trace.wait(3)
+    steady = trace.wait(1)
+    start = trace.motion(began_s)
+    assert start.speed_hz.min() < -1, "it never swung back"
+    assert start.drive_enabled.all()
+    assert steady.frequency_hz == pytest.approx(model_hz(rig.file, 1.5), rel=1e-3)
+
+
+@extra
+@with_plant
+def test_a_crank_that_does_not_swing_back_is_jammed(rig, trace, at_most):
+    rig.set(0.0, in_soil=False)
+    rig.arm()
+    trace.wait(1)
+    rig.bench.inject("jam")
+    trace.wait(0.1)
+    began_s = trace.now_s
+    rig.set(working_speed(rig.file))
+    with pytest.raises(RigFaultError, match="jam"):
+        rig.wait(2)
+    trace.wait(0.01)
+    motion = trace.motion(began_s)
+    stalled = np.argmax(motion.drive_torque_nm > 0.9 * rig.file.drive.max_torque_nm)
+    stalled_ms = 1000 * (cut_at(motion) - stalled) / rig.file.control.rate_hz
+    at_most("jam from rest: full torque to drive off", stalled_ms, 100, "ms")
 
 
 @with_plant

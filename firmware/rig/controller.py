@@ -7,6 +7,7 @@ from rig.codes import Channel, Fault, Happening, Role, Status
 from rig.crank import forget_index, pair_angle, sense_crank, sense_index
 from rig.fixed import MASK, UNAVAILABLE, clamp, clear_words, mul
 from rig.guard import (
+    await_run_up,
     check_armed,
     check_encoder,
     check_host,
@@ -173,6 +174,9 @@ def _drive(state: State) -> None:
     target_hz_q20 = 0
     if state.machine.status == Status.RUNNING:
         target_hz_q20 = state.targets.frequency_hz_q20
+    if state.guard.let_go_us:
+        await_run_up(state.guard, state.crank, clock, target_hz_q20)
+        target_hz_q20 = 0
     if target_hz_q20:
         if settings.sync_role:
             paced_hz_q20 = pace(state.sync, reference, clock, target_hz_q20)
@@ -181,7 +185,7 @@ def _drive(state: State) -> None:
     elif reference.frequency_hz_q20:
         brake(reference, settings.brake_hz_q20)
     else:
-        # Braked, or waiting for the carriage: the crank is left to itself.
+        # Braked, or waiting for the carriage or for a run-up: the crank is left to itself.
         _restart_reference(state)
         clear_words(state.sync, len(state.sync))
         reference.frequency_hz_q20 = 0

@@ -28,6 +28,11 @@ _HELD_US = 25_000
 _SLOW_HZ_Q20 = 1 << 20
 _SLOW_HELD_US = 60_000
 _NO_HEADWAY_US = 1_500_000
+# Spring and soil together may be more than the drive can pass from rest. So a start that stalls
+# lets the crank swing back, and takes a run at them. A crank that does not swing is jammed.
+_RUN_UPS = 3
+_STALLED_US = 40_000
+_LET_GO_US = 25_000
 # A spring that the drive can pass gives a crank at most 0.56·√a Hz, where a is the gain in Hz/s at
 # full torque. This, with an eighth of a second's braking, is 1.4 times that or more for any a.
 _RUNAWAY_HZ_Q20 = 3 << 19
@@ -58,6 +63,8 @@ class Guard(Struct):
     pushing_us: int
     setback_q24: int  # turns behind the furthest that the crank has been
     under_way: int  # 1 once the crank has caught up with the reference
+    run_ups: int  # in this start
+    let_go_us: int  # for the next run-up; 0 while the drive is in charge
     unpushed_hz_q20: int  # the lowest speed since the drive was last told to push
 
 
@@ -65,6 +72,8 @@ class Guard(Struct):
 def reset_guard(guard: Guard, crank: Crank) -> None:
     """On arming: the crank may still be coasting."""
     guard.unpushed_hz_q20 = magnitude(crank.frequency_hz_q20)
+    guard.run_ups = 0
+    guard.let_go_us = 0
 
 
 @inline
@@ -161,6 +170,7 @@ def check_motion(
     fast = 1 if reference.frequency_hz_q20 > _COLLAPSE_MIN_HZ_Q20 else 0
     if reference.cruising or (fast and crank.speed * 4 > reference.step * 3):
         guard.under_way = 1
+        guard.run_ups = 0
     held_us = _SLOW_HELD_US
     if guard.under_way and reference.frequency_hz_q20 > _SLOW_HZ_Q20:
         held_us = _HELD_US
@@ -178,6 +188,26 @@ def check_motion(
         # The reference gives way to a crank that is held back.
         expected_hz_q20 = target_hz_q20 if target_hz_q20 else reference.frequency_hz_q20
         report(guard, Fault.JAM, crank.frequency_hz_q20 >> 12, expected_hz_q20 >> 12)
+    elif guard.pushing_us >= _STALLED_US and not guard.under_way and guard.run_ups < _RUN_UPS:
+        if crank.moving_speed < 0 or crank.still_us >= _STALLED_US:
+            guard.run_ups += 1
+            guard.let_go_us = 1
+            guard.pushing_us = 0
+            reference.frequency_hz_q20 = 0
+
+
+@inline
+def await_run_up(guard: Guard, crank: Crank, clock: Clock, target_hz_q20: int) -> None:
+    """Without torque, until the crank has swung back as far as it will."""
+    let_go_us = longer(clock, guard.let_go_us)
+    if let_go_us >= _LET_GO_US:
+        if crank.still_us >= _SLOW_HELD_US:
+            if crank.still_us > let_go_us:
+                report(guard, Fault.JAM, 0, target_hz_q20 >> 12)
+            let_go_us = 0
+        elif crank.moving_speed > 0 and not crank.still_us:
+            let_go_us = 0
+    guard.let_go_us = let_go_us
 
 
 @inline
