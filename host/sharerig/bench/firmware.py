@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from sharerig.bench.closed_loop import WorstTick, is_lossless, measure_load, measure_ticks
-from sharerig.bench.solver import FLOAT_SPEEDS_M_S, SolverCycles, measure_solver
+from sharerig.bench.solver import FLOAT_SPEEDS_M_S, SOLVER, SolverCycles, measure_solver
 from sharerig.simulation.emulator.pico import CPU_HZ, Metering
 
 # A cache line takes 28 clocks of the flash, at half the processor's rate, and a few more.
@@ -85,11 +85,16 @@ def _figures(
 ) -> Figures:
     busiest = max(meterings.values(), key=lambda metering: metering.busy_cycles / metering.cycles)
     usual_m_s, slow_m_s = FLOAT_SPEEDS_M_S
+    # Among the firmware's other work, the solver finds less of itself in the caches.
+    solver_by_mode = {
+        mode: max(cycles, meterings[mode].tallies[SOLVER].max_cycles)
+        for mode, cycles in solver.worst_by_mode.items()
+    }
     return Figures(
         miss_cycles=miss_cycles,
         tick_cycles_max=max(tick.cycles for tick in ticks),
-        solver_cycles_max=max(solver.worst_by_mode.values()),
-        solver_cycles_by_mode=solver.worst_by_mode,
+        solver_cycles_max=max(solver_by_mode.values()),
+        solver_cycles_by_mode=solver_by_mode,
         float_solver_cycles=solver.float_by_speed[usual_m_s],
         float_solver_cycles_slow=solver.float_by_speed[slow_m_s],
         cpu_load_1khz=busiest.busy_cycles / busiest.cycles,

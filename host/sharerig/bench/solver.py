@@ -57,6 +57,7 @@ def iterate(speed, amplitude, alpha, throw_number):
             return frequency
         last = frequency
 """
+SOLVER = "rig.regime.solve"
 FLOAT_SPEEDS_M_S = (1.5, 0.2)
 
 
@@ -96,7 +97,7 @@ def measure_solver(image: Path | None = None, miss_cycles: int = 0) -> SolverCyc
 
         codes = firmware.load("rig.codes").Mode
         return SolverCycles(
-            {m: longest("rig.regime.solve", f"sweep({getattr(codes, m.upper())})") for m in _MODES},
+            {m: longest(SOLVER, f"sweep({getattr(codes, m.upper())})") for m in _MODES},
             {
                 speed: longest("__main__.iterate", f"iterate({speed}, 0.04, radians(20), 2.0)")
                 for speed in FLOAT_SPEEDS_M_S
