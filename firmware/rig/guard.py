@@ -188,12 +188,16 @@ def check_motion(
         # The reference gives way to a crank that is held back.
         expected_hz_q20 = target_hz_q20 if target_hz_q20 else reference.frequency_hz_q20
         report(guard, Fault.JAM, crank.frequency_hz_q20 >> 12, expected_hz_q20 >> 12)
-    elif guard.pushing_us >= _STALLED_US and not guard.under_way and guard.run_ups < _RUN_UPS:
-        if crank.moving_speed < 0 or crank.still_us >= _STALLED_US:
-            guard.run_ups += 1
-            guard.let_go_us = 1
-            guard.pushing_us = 0
-            reference.frequency_hz_q20 = 0
+    elif (
+        guard.pushing_us >= _STALLED_US
+        and not guard.under_way
+        and guard.run_ups < _RUN_UPS
+        and (crank.moving_speed < 0 or crank.still_us >= _STALLED_US)
+    ):
+        guard.run_ups += 1
+        guard.let_go_us = 1
+        guard.pushing_us = 0
+        reference.frequency_hz_q20 = 0
 
 
 @inline
