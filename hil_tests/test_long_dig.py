@@ -1,8 +1,11 @@
 """No false trip. `--dig-seconds 3600` digs for an hour."""
 
+import math
 import random
 
-from harness.marks import extra, reference_rig, with_plant
+import numpy as np
+from harness.driving import spin_up, until
+from harness.marks import extra, reference_rig, rig_changes, with_plant
 
 pytestmark = [extra, with_plant, reference_rig]
 
@@ -30,3 +33,31 @@ def test_no_false_trip_in_stony_soil_at_changing_speeds(request, rig, at_most):
     assert (rig.status.state, rig.status.fault) == ("running", None)
     at_most("late ticks", rig.status.late_ticks, 0, "")
     at_most("lost samples", rig.status.lost_samples, 0, "")
+
+
+@rig_changes(stroke={"amplitude_mm": 48.0})
+def test_starts_again_at_any_moment_of_a_stop(rig, trace):
+    """At this amplitude the drive cannot pass spring and soil from rest."""
+    chance = random.Random(0)
+    spin_up(rig, trace)
+    for _ in range(30):
+        rig.set(0.0, in_soil=False)
+        # Braking from 5 Hz takes 0.36 s.
+        rig.wait(chance.uniform(0.28, 0.38))
+        began_s = trace.now_s
+        rig.set(1.5, mode="manual", frequency_hz=5)
+        until(trace, lambda: rig.bench.plant.speed_rad_s > math.tau * 4.9, "5 Hz", 4)
+        rig.wait(chance.uniform(0.1, 0.3))
+        angles_deg = trace.motion(began_s).crank_angle_deg
+        assert (np.maximum.accumulate(angles_deg) - angles_deg).max() < 360
+
+
+def test_a_crawling_crank_that_is_halted_for_a_moment_has_not_lost_its_encoder(rig, trace):
+    rig.set(0.3, mode="manual", frequency_hz=0.3, in_soil=False)
+    rig.arm()
+    trace.wait(2)
+    rig.bench.plant.mechanics.set_speed(0)
+    rig.bench.inject("jam")
+    assert np.ptp(trace.wait(0.02).crank_angle_deg) < 0.01
+    rig.bench.repair()
+    assert trace.wait(1).speed_hz.mean() > 0.2

@@ -39,6 +39,7 @@ from rig.turns import abandon_turn, sum_turn
 _STOPPING_FAULTS = (
     1 << Fault.STROKE_STUCK | 1 << Fault.SPEED_LOST | 1 << Fault.SYNC_LOST | 1 << Fault.HOST_SILENT
 )
+_NO_RESTART = -1
 
 
 @inline
@@ -59,16 +60,16 @@ def _sense(state: State) -> None:
 
 
 @inline
-def _restart_reference(state: State) -> None:
-    """Take the crank as it is."""
+def _restart_reference(state: State, frequency_hz_q20: int) -> None:
+    """Take the crank where it is."""
     reference = state.reference
     clear_words(reference, len(reference))
     reference.angle = state.crank.raw_angle
-    reference.frequency_hz_q20 = clamp(
-        state.crank.frequency_hz_q20, 0, state.settings.max_frequency_hz_q20
-    )
+    reference.frequency_hz_q20 = frequency_hz_q20
+    clear_words(state.sync, len(state.sync))
     reset_servo(state.servo)
     state.guard.under_way = 0
+    state.guard.advanced = 0
     state.guard.setback_q24 = 0
 
 
@@ -137,17 +138,18 @@ def _follow_schedule(state: State) -> None:
 
 
 @inline
-def _probe(state: State) -> None:
+def _probe(state: State) -> int:
+    """Return the frequency to start the loop at, once the crank has followed."""
     finding = run_probe(state.probe, state.settings, state.crank.step)
     state.servo.torque_q18 = probe_torque_q18(state.probe)
     if finding == Finding.FOLLOWS:
         state.machine.status = Status.RUNNING
-        _restart_reference(state)
-        clear_words(state.sync, len(state.sync))
-    elif finding != Finding.PENDING:
+        return clamp(state.crank.frequency_hz_q20, 0, state.settings.max_frequency_hz_q20)
+    if finding != Finding.PENDING:
         fault = Fault.DIRECTION_REVERSED if finding == Finding.OPPOSES else Fault.NO_MOTION
         seen_q8 = degrees_q8(state.probe.swing_q22 << 8)
         report(state.guard, fault, seen_q8, degrees_q8(state.settings.probe_swing_turn_q30))
+    return _NO_RESTART
 
 
 @inline
@@ -167,7 +169,8 @@ def _keep_in_step(state: State) -> None:
 
 
 @inline
-def _drive(state: State) -> None:
+def _drive(state: State) -> int:
+    """Return 0 to start the loop anew from rest."""
     settings = state.settings
     reference = state.reference
     clock = state.clock
@@ -186,15 +189,12 @@ def _drive(state: State) -> None:
         brake(reference, settings.brake_hz_q20)
     else:
         # Braked, or waiting for the carriage or for a run-up: the crank is left to itself.
-        _restart_reference(state)
-        clear_words(state.sync, len(state.sync))
-        reference.frequency_hz_q20 = 0
         if state.machine.status == Status.STOPPING:
             state.machine.status = Status.DISARMED
-        return
+        return 0
     advance_reference(reference, clock, settings.rate_hz, state.crank.raw_angle)
     hold_phase(state.servo, state.gains, reference, settings, state.tables)
-    check_encoder(state.guard, state.crank, reference, clock)
+    check_encoder(state.guard, state.crank, reference, clock, settings)
     pushing = 1 if state.servo.torque_q18 == FULL_TORQUE_Q18 else 0
     check_motion(state.guard, state.crank, reference, clock, pushing, target_hz_q20)
     if target_hz_q20:
@@ -202,6 +202,7 @@ def _drive(state: State) -> None:
             check_index(state.guard, state.index)
         if settings.sync_role:
             _keep_in_step(state)
+    return _NO_RESTART
 
 
 @inline
@@ -214,9 +215,11 @@ def _run(state: State) -> None:
     torque_q18 = 0 if machine.status == Status.PROBING else state.servo.torque_q18
     check_runaway(state.guard, state.crank, settings, torque_q18)
     if machine.status == Status.PROBING:
-        _probe(state)
+        restart_hz_q20 = _probe(state)
     else:
-        _drive(state)
+        restart_hz_q20 = _drive(state)
+    if restart_hz_q20 != _NO_RESTART:
+        _restart_reference(state, restart_hz_q20)
     if machine.status != Status.PROBING and machine.status != Status.RUNNING:
         return
     _follow_schedule(state)

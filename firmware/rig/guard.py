@@ -33,6 +33,8 @@ _NO_HEADWAY_US = 1_500_000
 _RUN_UPS = 3
 _STALLED_US = 40_000
 _LET_GO_US = 25_000
+# Further back, it could go over the spring's other crest and turn on backwards.
+_MAX_SWING_Q24 = 1 << 23
 # A spring that the drive can pass gives a crank at most 0.56·√a Hz, where a is the gain in Hz/s at
 # full torque. This, with an eighth of a second's braking, is 1.4 times that or more for any a.
 _RUNAWAY_HZ_Q20 = 3 << 19
@@ -64,6 +66,8 @@ class Guard(Struct):
     setback_q24: int  # turns behind the furthest that the crank has been
     under_way: int  # 1 once the crank has caught up with the reference
     run_ups: int  # in this start
+    advanced: int  # 1 once the crank has turned forward in this attempt
+    swing_q24: int  # turns back since letting go
     let_go_us: int  # for the next run-up; 0 while the drive is in charge
     unpushed_hz_q20: int  # the lowest speed since the drive was last told to push
 
@@ -145,12 +149,19 @@ def check_runaway(guard: Guard, crank: Crank, settings: Settings, torque_q18: in
 
 
 @inline
-def check_encoder(guard: Guard, crank: Crank, reference: Reference, clock: Clock) -> None:
+def check_encoder(
+    guard: Guard, crank: Crank, reference: Reference, clock: Clock, settings: Settings
+) -> None:
     still_us = crank.still_us
     if still_us < _FROZEN_MIN_US or still_us > _FROZEN_MAX_US or not reference.step:
         return
     # A crank that slowed down before it stood is jammed instead.
     if crank.moving_speed < reference.step >> 1:
+        return
+    # Spring, soil and a stone can halt a crawling crank before its smoothed speed shows it: one
+    # slower than what braking takes off in 1/32 s, and than 1 Hz.
+    crawl = clamp(settings.brake_hz_q20 << 5, 0, (1 << 30) // settings.rate_hz)
+    if crank.moving_speed < crawl:
         return
     missing = (crank.moving_speed >> 6) * (still_us * clock.ticks_per_us_q20 >> 20)
     if missing >= _FROZEN_COUNTS * (crank.angle_per_count >> 6):
@@ -167,8 +178,14 @@ def check_motion(
         guard.pushing_us = longer(clock, guard.pushing_us)
     else:
         guard.pushing_us = 0
+    if crank.moving_speed > 0 and not crank.still_us:
+        guard.advanced = 1
     fast = 1 if reference.frequency_hz_q20 > _COLLAPSE_MIN_HZ_Q20 else 0
-    if reference.cruising or (fast and crank.speed * 4 > reference.step * 3):
+    if not fast and not target_hz_q20:
+        # Braking that is called off this late ends in a new start.
+        reference.cruising = 0
+        guard.under_way = 0
+    elif reference.cruising or (fast and crank.speed * 4 > reference.step * 3):
         guard.under_way = 1
         guard.run_ups = 0
     held_us = _SLOW_HELD_US
@@ -192,24 +209,26 @@ def check_motion(
         guard.pushing_us >= _STALLED_US
         and not guard.under_way
         and guard.run_ups < _RUN_UPS
-        and (crank.moving_speed < 0 or crank.still_us >= _STALLED_US)
+        and ((guard.advanced and crank.moving_speed < 0) or crank.still_us >= _STALLED_US)
     ):
         guard.run_ups += 1
         guard.let_go_us = 1
+        guard.swing_q24 = 0
         guard.pushing_us = 0
         reference.frequency_hz_q20 = 0
 
 
 @inline
 def await_run_up(guard: Guard, crank: Crank, clock: Clock, target_hz_q20: int) -> None:
-    """Without torque, until the crank has swung back as far as it will."""
+    """Without torque, until the crank has swung back as far as it will, or half a turn."""
     let_go_us = longer(clock, guard.let_go_us)
+    guard.swing_q24 -= crank.step >> 6
     if let_go_us >= _LET_GO_US:
         if crank.still_us >= _SLOW_HELD_US:
             if crank.still_us > let_go_us:
                 report(guard, Fault.JAM, 0, target_hz_q20 >> 12)
             let_go_us = 0
-        elif crank.moving_speed > 0 and not crank.still_us:
+        elif guard.swing_q24 > _MAX_SWING_Q24 or (crank.moving_speed > 0 and not crank.still_us):
             let_go_us = 0
     guard.let_go_us = let_go_us
 
