@@ -4,6 +4,7 @@ Every field is a signed 32-bit word, and its name gives its unit and its scale.
 """
 
 import json
+import zlib  # type: ignore[import-not-found]  # used at build time only
 
 from rig import codes
 from rig.board import Health, Inputs, Outputs
@@ -214,7 +215,8 @@ def _describe() -> bytes:
         ),
         "codes": {kind.__name__.lower(): names(kind) for kind in listed + more},
     }
-    return json.dumps(table, separators=(",", ":")).encode()
+    # As text it would take three times the RAM.
+    return bytes(zlib.compress(json.dumps(table, separators=(",", ":")).encode(), 9))
 
 
 TABLE = _describe()

@@ -11,7 +11,7 @@ from sharerig.compiler.sources import Firmware
 from sharerig.errors import InputError
 
 # A constant may use these, and they do no harm when the build runs them.
-_PURE_MODULES = ("math", "json", "typing", "collections.abc")
+_PURE_MODULES = ("math", "json", "zlib", "typing", "collections.abc")
 _CONSTANT_TYPES = (int, float, str, bytes, tuple)
 
 

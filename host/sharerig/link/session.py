@@ -11,7 +11,7 @@ from typing import Any
 from sharerig.errors import InputError, LinkError, RigError
 from sharerig.link.channel import Channel
 from sharerig.link.framing import Frame, encode_frame
-from sharerig.link.table import MessageTable
+from sharerig.link.table import MessageTable, announced_table
 from sharerig.link.wire import Wire
 from sharerig.version import __version__
 
@@ -86,7 +86,7 @@ class Session:
                 f"{PROTOCOL_VERSION}. {remedy} `sharerig flash`"
             )
         try:
-            self.table = MessageTable(self._read(_TABLE_BLOB))
+            self.table = announced_table(self._read(_TABLE_BLOB))
         except InputError as error:
             raise LinkError(f"{error}. Run `sharerig flash`") from None
         self._opened = True

@@ -3,6 +3,7 @@
 import json
 import math
 import re
+import zlib
 from collections.abc import Mapping
 from functools import cache
 from typing import Any, NamedTuple
@@ -12,6 +13,7 @@ from sharerig.link.framing import Frame
 
 Row = dict[str, Any]
 
+_MAX_TABLE_BYTES = 1 << 20
 _FIXED_POINT = re.compile(r"(?P<name>.+?)(?P<turn>_turn)?_q(?P<bits>\d+)")
 
 
@@ -121,9 +123,17 @@ def _kinds(listed: dict[str, Any]) -> dict[str, tuple[int, tuple[str, ...]]]:
     }
 
 
+def announced_table(blob: bytes) -> MessageTable:
+    """From the zlib stream that a device sends."""
+    try:
+        return MessageTable(zlib.decompressobj().decompress(blob, _MAX_TABLE_BYTES))
+    except zlib.error as error:
+        raise InputError(f"the message table cannot be read ({error})") from None
+
+
 @cache
 def shipped_table() -> MessageTable:
     """The table of the firmware that came with this package."""
     from sharerig.compiler import shipped_firmware
 
-    return MessageTable(shipped_firmware().load("rig.link.messages").TABLE)
+    return announced_table(shipped_firmware().load("rig.link.messages").TABLE)

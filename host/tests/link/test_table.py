@@ -1,13 +1,14 @@
 """The message table: units from field names, and what must agree between firmware and host."""
 
 import math
+import zlib
 
 import pytest
 
 from sharerig import InputError, __version__
 from sharerig.link import session
 from sharerig.link.framing import Decoder, encode_frame
-from sharerig.link.table import Column, MessageTable, column_of, shipped_table
+from sharerig.link.table import Column, MessageTable, announced_table, column_of, shipped_table
 
 
 @pytest.mark.parametrize(
@@ -55,3 +56,11 @@ def test_the_numbers_that_every_version_keeps():
     assert table.code("blob", "table") == 0
     results = [table.code_name("result", code) for code in range(5)]
     assert results == ["ok", "no_session", "busy", "armed", "malformed"]
+
+
+@pytest.mark.parametrize(
+    "blob", [b"", b"{}", zlib.compress(b"{}"), zlib.compress(b" " * 2**24)], ids=len
+)
+def test_an_announcement_that_is_no_table(blob):
+    with pytest.raises(InputError, match="the message table cannot be read"):
+        announced_table(blob)
