@@ -37,11 +37,11 @@ def test_the_figures(cli, monkeypatch):
     monkeypatch.setattr(firmware, "is_lossless", lambda rate_hz, *rest: rate_hz <= 2000)
 
     figures = cli("bench", "--json").json()
-    assert 11_500 < figures["tick_cycles_max"] <= 12_500
+    assert 11_900 < figures["tick_cycles_max"] <= 12_500
     assert 8300 < figures["solver_cycles_max"] <= 9000
     assert 80_000 < figures["float_solver_cycles"] < 100_000
     assert figures["float_solver_cycles_slow"] > 9 * figures["float_solver_cycles"]
-    assert 0.18 < figures["cpu_load_1khz"] <= 0.20
+    assert 0.19 < figures["cpu_load_1khz"] <= 0.20
     assert figures["heap_bytes_armed"] == 0
     assert figures["heap_free_bytes"] >= 100 * 1024
     assert figures["lossless_rate_hz"] == 2000
@@ -57,10 +57,10 @@ def test_the_figures(cli, monkeypatch):
 
 def test_the_default_rate_is_safe_with_cache_misses():
     worst = measure_ticks("master", miss_cycles=MISS_CYCLES)
-    assert worst.cycles < 25_000
+    assert worst.cycles < 14_500
     assert (worst.late_ticks, worst.heap_growth_bytes) == (0, 0)
 
 
-@pytest.mark.parametrize(("miss_cycles", "lossless"), [(MISS_CYCLES, True), (200, False)])
+@pytest.mark.parametrize(("miss_cycles", "lossless"), [(MISS_CYCLES, True), (500, False)])
 def test_4_khz(miss_cycles, lossless):
     assert is_lossless(4000, 3.0, miss_cycles=miss_cycles) == lossless
