@@ -1,6 +1,7 @@
 """The `sharerig` command: gathers the commands and turns errors into exit codes."""
 
 import importlib
+import io
 import sys
 from typing import Annotated
 
@@ -44,6 +45,9 @@ for _panel, _names in _COMMANDS.items():
 
 def main() -> None:
     """Run the command line. Errors that users can mend print one message and no traceback."""
+    # Piped on Windows, or in a legacy locale, the output cannot hold every name and symbol.
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         app(prog_name="sharerig")
     except SharerigError as error:

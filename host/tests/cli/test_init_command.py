@@ -1,6 +1,9 @@
 """`sharerig init` writes files that work, and never harms one."""
 
+import os
 import shlex
+import subprocess
+import sys
 
 from sharerig.files.plan import load_plan
 from sharerig.files.rig import load_rig
@@ -24,3 +27,14 @@ def test_a_file_that_exists_is_kept(cli, tmp_path, monkeypatch):
     assert "exist already" in again.err
     assert (tmp_path / "plan.toml").read_text() == "mine"
     assert sorted(path.name for path in tmp_path.iterdir()) == ["plan.toml", "rig.toml"]
+
+
+def test_a_name_that_the_output_cannot_hold_is_escaped(tmp_path):
+    done = subprocess.run(
+        [sys.executable, "-m", "sharerig", "init", "Prüfstand"],
+        cwd=tmp_path,
+        env=os.environ | {"PYTHONIOENCODING": "ascii"},
+        capture_output=True,
+    )
+    assert (done.returncode, done.stderr) == (0, b"")
+    assert rb"Wrote Pr\xfcfstand" in done.stdout
