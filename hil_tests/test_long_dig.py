@@ -4,6 +4,7 @@ import math
 import random
 
 import numpy as np
+import pytest
 from harness.driving import spin_up, until
 from harness.marks import extra, reference_rig, rig_changes, with_plant
 
@@ -35,14 +36,26 @@ def test_no_false_trip_in_stony_soil_at_changing_speeds(request, rig, at_most):
     at_most("lost samples", rig.status.lost_samples, 0, "")
 
 
-@rig_changes(stroke={"amplitude_mm": 48.0})
-def test_starts_again_at_any_moment_of_a_stop(rig, trace):
+@pytest.mark.parametrize(
+    "_",
+    [
+        pytest.param(
+            None,
+            id=f"{inertia_kg_m2} kg m2",
+            marks=rig_changes(
+                stroke={"amplitude_mm": 48.0}, crank={"inertia_kg_m2": inertia_kg_m2}
+            ),
+        )
+        for inertia_kg_m2 in (1.2, 0.6)
+    ],
+)
+def test_starts_again_at_any_moment_of_a_stop(rig, trace, _):
     """At this amplitude the drive cannot pass spring and soil from rest."""
     chance = random.Random(0)
     spin_up(rig, trace)
     for _ in range(30):
         rig.set(0.0, in_soil=False)
-        # Braking from 5 Hz takes 0.36 s.
+        # The reference rig brakes from 5 Hz in 0.36 s.
         rig.wait(chance.uniform(0.28, 0.38))
         began_s = trace.now_s
         rig.set(1.5, mode="manual", frequency_hz=5)

@@ -7,13 +7,10 @@ from rig.codes import Channel, Fault, Happening, Role, Status
 from rig.crank import forget_index, pair_angle, sense_crank, sense_index
 from rig.fixed import MASK, UNAVAILABLE, clamp, clear_words, mul
 from rig.guard import (
-    await_run_up,
     check_armed,
-    check_encoder,
     check_host,
     check_index,
     check_inputs,
-    check_motion,
     check_runaway,
     check_speed,
     check_sync,
@@ -30,6 +27,7 @@ from rig.reference import advance_reference, brake, ramp
 from rig.schedule import apply_skip, queued, take_setpoint
 from rig.servo import FULL_TORQUE_Q18, hold_phase, reset_servo
 from rig.speed import sense_speed
+from rig.stall import await_run_up, check_encoder, check_motion
 from rig.state import State
 from rig.stroke import hold_amplitude
 from rig.sync import follow, mark_turn, pace
@@ -196,7 +194,7 @@ def _drive(state: State) -> int:
     hold_phase(state.servo, state.gains, reference, settings, state.tables)
     check_encoder(state.guard, state.crank, reference, clock, settings)
     pushing = 1 if state.servo.torque_q18 == FULL_TORQUE_Q18 else 0
-    check_motion(state.guard, state.crank, reference, clock, pushing, target_hz_q20)
+    check_motion(state.guard, state.crank, reference, clock, settings, pushing, target_hz_q20)
     if target_hz_q20:
         if not settings.index_unguarded:
             check_index(state.guard, state.index)
