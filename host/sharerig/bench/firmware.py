@@ -85,7 +85,7 @@ def _figures(
 ) -> Figures:
     busiest = max(meterings.values(), key=lambda metering: metering.busy_cycles / metering.cycles)
     usual_m_s, slow_m_s = FLOAT_SPEEDS_M_S
-    # Among the firmware's other work, the solver finds less of itself in the caches.
+    # In closed loop the solver can take longer than it does alone.
     solver_by_mode = {
         mode: max(cycles, meterings[mode].tallies[SOLVER].max_cycles)
         for mode, cycles in solver.worst_by_mode.items()

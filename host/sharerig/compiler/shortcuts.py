@@ -7,7 +7,7 @@ left operand to the stack whenever the right one needs working out.
 import ast
 import copy
 
-from sharerig.compiler.values import binary, integer_in
+from sharerig.compiler.values import binary, call, integer_in
 
 _COMMUTING = (ast.Add, ast.Mult, ast.BitAnd, ast.BitOr, ast.BitXor)
 _MIRRORED: dict[type[ast.cmpop], ast.cmpop] = {
@@ -27,17 +27,13 @@ def _shifted(value: ast.expr, bits: int) -> ast.expr:
     return binary(value, ast.RShift(), ast.Constant(bits))
 
 
-def _cast(kind: str, value: ast.expr) -> ast.expr:
-    return ast.Call(ast.Name(kind, ast.Load()), [value], [])
-
-
 def _unsigned_shift(node: ast.BinOp) -> ast.expr | None:
     """For a shift whose mask only takes off the copies of the sign: one instruction."""
     match node:
         case ast.BinOp(ast.BinOp(value, ast.RShift(), right), ast.BitAnd(), mask):
             bits = integer_in(right)
             if bits and integer_in(mask) == 0xFFFFFFFF >> bits:
-                return _cast("int", _shifted(_cast("uint", value), bits))
+                return call("int", _shifted(call("uint", value), bits))
     return None
 
 
